@@ -1,0 +1,69 @@
+"""Analyse human movement from inertial sensors.
+
+The public API is what this module and its subpackages list in `__all__`.
+"""
+
+from typing import TYPE_CHECKING
+
+from movelab._lazy import lazy_names
+from movelab._version import __version__
+from movelab.errors import InputError
+
+if TYPE_CHECKING:
+    from movelab import gait, samples, simulate
+    from movelab.analysis import analyze
+    from movelab.core.alignment import align
+    from movelab.core.measures import Measure
+    from movelab.core.method import Method
+    from movelab.core.parameters import parameter
+    from movelab.core.recipe import read_recipe
+    from movelab.core.result import Result
+    from movelab.io.reading import read
+    from movelab.reference.comparison import compare
+    from movelab.reference.reading import read_reference
+    from movelab.study.reading import read_study
+    from movelab.study.tuning import tune
+    from movelab.widgets.catalogue import explore
+
+__all__ = [
+    "InputError",
+    "Measure",
+    "Method",
+    "Result",
+    "__version__",
+    "align",
+    "analyze",
+    "compare",
+    "explore",
+    "gait",
+    "parameter",
+    "read",
+    "read_recipe",
+    "read_reference",
+    "read_study",
+    "samples",
+    "simulate",
+    "tune",
+]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    {
+        "Measure": "core.measures",
+        "Method": "core.method",
+        "Result": "core.result",
+        "align": "core.alignment",
+        "analyze": "analysis",
+        "compare": "reference.comparison",
+        "explore": "widgets.catalogue",
+        "gait": "gait",
+        "parameter": "core.parameters",
+        "read": "io.reading",
+        "read_recipe": "core.recipe",
+        "read_reference": "reference.reading",
+        "read_study": "study.reading",
+        "samples": "samples",
+        "simulate": "simulate",
+        "tune": "study.tuning",
+    },
+)

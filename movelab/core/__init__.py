@@ -1,0 +1,1 @@
+"""Recordings, events, methods and results: what every other part builds on."""

@@ -1,0 +1,105 @@
+"""Parameters: each is declared once, and that makes its check, slider, search space, recipe line and manual row."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+from types import MappingProxyType
+from typing import Any, TypeVar
+
+import numpy as np
+
+from movelab.errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """What `parameter` declared. The default's type is the parameter's type."""
+
+    default: Any
+    help: str
+    unit: str
+    range: tuple[float, float] | None
+    choices: tuple[Any, ...] | None
+    tune: bool
+
+    @property
+    def is_part(self) -> bool:
+        """Whether the value is itself a method, as the step detector inside a walking test is."""
+        return dataclasses.is_dataclass(self.default)
+
+    @property
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        if self.is_part:
+            return f"a method that finds {self.default.role}"
+        if self.choices:
+            return "one of " + ", ".join(map(repr, self.choices))
+        kind = {bool: "True or False", int: "a whole number", float: "a number", str: "text", tuple: "a list"}
+        limits = f" from {self.range[0]:g} to {self.range[1]:g} {self.unit}".rstrip() if self.range else ""
+        if isinstance(self.default, tuple) and self.range:
+            limits = " of numbers" + limits
+        return kind[type(self.default)] + limits
+
+    def check(self, value: Any, label: str) -> Any:
+        """`value` as a plain Python value of the parameter's type, or an InputError that names `label`."""
+        try:
+            if not isinstance(self.default, tuple):
+                return self._checked(value, type(self.default))
+            if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
+                raise TypeError
+            return tuple(self._checked(item, type(self.default[0]) if self.default else None) for item in value)
+        except TypeError:
+            raise InputError(f"{label} must be {self.allowed}, but it is {value!r}.") from None
+
+    def _checked(self, value: Any, kind: type | None) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if self.is_part:
+            fits = not isinstance(value, type) and getattr(value, "role", None) == self.default.role
+        elif kind in (int, float):
+            fits = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+            fits = fits and (kind is float or isinstance(value, Integral) or float(value).is_integer())
+            value = kind(value) if fits else value
+        else:
+            fits = isinstance(value, kind or (int, float, str))
+        if not fits or (self.choices and value not in self.choices):
+            raise TypeError
+        if self.range and not self.range[0] <= value <= self.range[1]:
+            raise TypeError
+        return value
+
+
+def parameter(
+    default: T,
+    *,
+    help: str,
+    unit: str = "",
+    range: tuple[float, float] | None = None,
+    choices: Sequence[T] | None = None,
+    tune: bool = True,
+) -> T:
+    """Declare a field of a method.
+
+    The default is a float, an int, a bool, a str, a tuple of those, or another method. A number needs a `range`.
+    `tune=False` keeps the parameter out of the default search, for one that defines the task instead of solving it.
+    """
+    if isinstance(default, int | float) and not isinstance(default, bool) and not (range or choices):
+        raise TypeError("A numeric parameter needs a range or choices.")
+    declared = Parameter(
+        default=default, help=help, unit=unit, range=range, choices=tuple(choices) if choices else None, tune=tune
+    )
+    return dataclasses.field(default=default, metadata={"parameter": declared})
+
+
+def parameters_of(owner: Any) -> Mapping[str, Parameter]:
+    """The declared parameters of a method or its class, by name."""
+    return _declared(owner if isinstance(owner, type) else type(owner))
+
+
+@cache
+def _declared(cls: type) -> Mapping[str, Parameter]:
+    return MappingProxyType({field.name: field.metadata["parameter"] for field in dataclasses.fields(cls)})

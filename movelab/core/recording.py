@@ -1,0 +1,151 @@
+"""The recording: how one is built, and the one check of its shape."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from movelab.core.mounting import clean_mounting
+from movelab.errors import InputError
+
+G = 9.80665
+DEVICE_AXES = ["x", "y", "z"]
+BODY_AXES = ["v", "ml", "ap"]
+UNKNOWN_PLACE = "unknown"
+
+INERTIAL = ("acc", "gyr", "mag")
+UNITS = {"acc": "m/s^2", "gyr": "deg/s", "mag": "uT", "position": "m", "force": "N", "moment": "N m", "cop": "m"}
+LONG_NAMES = {
+    "acc": "acceleration",
+    "gyr": "angular velocity",
+    "mag": "magnetic field",
+    "position": "marker position",
+    "force": "force",
+    "moment": "moment",
+    "cop": "centre of pressure",
+}
+DIMENSIONS = {
+    **dict.fromkeys(INERTIAL, ("time", "sensor", "axis")),
+    "position": ("time", "marker", "space"),
+    **dict.fromkeys(("force", "moment", "cop"), ("plate_time", "plate", "space")),
+}
+
+
+def make_recording(
+    channels: Mapping[str, np.ndarray],
+    *,
+    rate: float,
+    sensors: Sequence[str] = (UNKNOWN_PLACE,),
+    gravity: bool | Sequence[bool] = True,
+    mounting: str | Sequence[str] = "",
+    markers: Sequence[str] = (),
+    plates: Sequence[str] = ("1",),
+    plate_rate: float | None = None,
+    source: str = "",
+    start: str = "",
+    notes: Sequence[str] = (),
+    **facts: Any,
+) -> xr.Dataset:
+    """A recording from evenly sampled arrays in movelab's units.
+
+    Each channel, named as in `UNITS`, has the shape (samples, sensors or markers or plates, 3), or (samples, 3) where
+    there is one. Plates run at `plate_rate`, or else at `rate`. `facts` that are not None, such as `height` or
+    `simulated`, become attributes.
+    """
+    variables = {}
+    for name, values in channels.items():
+        array = np.asarray(values, dtype=float)
+        attrs = {"units": UNITS[name], "long_name": LONG_NAMES[name]}
+        variables[name] = (DIMENSIONS[name], array[:, None] if array.ndim == 2 else array, attrs)
+    recording = xr.Dataset(variables)
+
+    labels = {"sensor": sensors, "axis": DEVICE_AXES, "marker": markers, "plate": plates, "space": DEVICE_AXES}
+    coords: dict[str, Any] = {name: list(values) for name, values in labels.items() if name in recording.dims}
+    for clock, clock_rate in (("time", rate), ("plate_time", plate_rate or rate)):
+        if clock in recording.dims:
+            coords[clock] = (clock, np.arange(recording.sizes[clock]) / clock_rate, {"units": "s"})
+    if "sensor" in recording.dims:
+        mountings = [mounting] * len(sensors) if isinstance(mounting, str) else mounting
+        coords["gravity"] = ("sensor", np.broadcast_to(np.asarray(gravity, dtype=bool), len(sensors)).copy())
+        coords["mounting"] = ("sensor", [clean_mounting(one) for one in mountings])
+
+    known = {name: value for name, value in facts.items() if value is not None}
+    return recording.assign_coords(coords).assign_attrs(
+        rate=float(rate), start=start, source=source, notes=list(notes), **known
+    )
+
+
+def check_recording(recording: object) -> xr.Dataset:
+    """`recording` with its dimensions in the usual order, or an InputError if it is no recording.
+
+    One sensor picked with `.sel(sensor="chest")` gets its `sensor` dimension back.
+    """
+    if not isinstance(recording, xr.Dataset):
+        raise InputError(
+            f"A recording is an xarray.Dataset, but this is a {type(recording).__name__}. Open the file with "
+            "movelab.read(path) first."
+        )
+    present = [name for name in DIMENSIONS if name in recording]
+    if not present:
+        raise InputError(f"A recording holds at least one of {', '.join(DIMENSIONS)}, but this dataset has none.")
+    checked = recording
+    for dimension in ("sensor", "marker", "plate"):
+        if dimension in checked.coords and dimension not in checked.dims:
+            holders = [name for name in present if dimension in DIMENSIONS[name]]
+            label = checked[dimension].item()
+            checked = checked.drop_vars(dimension)
+            checked = checked.assign({name: checked[name].expand_dims({dimension: [label]}) for name in holders})
+    for name in present:
+        dims = DIMENSIONS[name]
+        if set(checked[name].dims) != set(dims) or checked.sizes[dims[2]] != 3 or dims[0] not in checked.coords:
+            raise InputError(
+                f"In a recording, {name} has the labelled dimensions {', '.join(dims)} and three axes, but here it "
+                f"has {dict(checked[name].sizes)}."
+            )
+        if name != "mag" and checked[name].attrs.get("units", UNITS[name]) != UNITS[name]:
+            raise InputError(f"In a recording, {name} is in {UNITS[name]}, but here in {checked[name].units}.")
+        if checked[name].dims != dims:
+            checked = checked.assign({name: checked[name].transpose(*dims)})
+    if "sensor" in checked.dims:
+        for name, default in (("gravity", True), ("mounting", "")):
+            values = checked[name].to_numpy() if name in checked.coords else np.array(default)
+            if values.ndim == 0:
+                checked = checked.assign_coords({name: ("sensor", [values.item()] * checked.sizes["sensor"])})
+    return checked
+
+
+def rate_of(data: xr.Dataset | xr.DataArray, clock: str = "time") -> float:
+    """The sampling rate in Hz, measured on the clock itself, since slicing leaves `attrs["rate"]` behind."""
+    time = data[clock].to_numpy()
+    if time.dtype.kind not in "fiu":
+        raise InputError(f"A recording's {clock} is in seconds from its start, but here it is {time.dtype}.")
+    if time.size < 2:
+        raise InputError(f"{name_of(data)} has {time.size} sample(s), too few to analyse.")
+    interval = (time[-1] - time[0]) / (len(time) - 1)
+    if not interval > 0 or np.abs(np.diff(time) - interval).max() > 0.01 * interval:
+        raise InputError(
+            f"A recording is on an even clock, but the samples of {name_of(data)} are not evenly spaced. Mark missing "
+            "samples as NaN instead of dropping them, or let movelab.read resample the file."
+        )
+    return float(f"{1 / interval:.10g}")
+
+
+def span_of(recording: xr.Dataset) -> tuple[float, float]:
+    """The times of the first and the last sample."""
+    time = recording["time" if "time" in recording.dims else "plate_time"]
+    return (float(time[0]), float(time[-1])) if time.size else (np.nan, np.nan)
+
+
+def name_of(data: xr.Dataset | xr.DataArray) -> str:
+    """What to call a recording in a message."""
+    return str(data.attrs.get("source") or "the recording")
+
+
+def notes_of(data: xr.Dataset) -> list[str]:
+    notes = data.attrs.get("notes", [])
+    return [notes] if isinstance(notes, str) else list(notes)
+
+
+def with_notes(data: xr.Dataset, *notes: str) -> xr.Dataset:
+    return data.assign_attrs(notes=[*notes_of(data), *notes])

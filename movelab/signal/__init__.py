@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: filters, spectra, clocks and rotations."""

@@ -1,0 +1,14 @@
+"""Stretches of consecutive samples."""
+
+import numpy as np
+
+
+def true_runs(mask: np.ndarray) -> np.ndarray:
+    """One row `start, stop` for each run of True, with `stop` one past its last sample."""
+    edges = np.diff(np.asarray(mask, dtype=np.int8), prepend=0, append=0)
+    return np.flatnonzero(edges).reshape(-1, 2)
+
+
+def finite_runs(x: np.ndarray) -> np.ndarray:
+    """The runs of samples (along the first axis) in which no channel is missing."""
+    return true_runs(np.isfinite(x).all(axis=tuple(range(1, x.ndim))))

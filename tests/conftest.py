@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from support import need
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real public recordings."""
+    folder = os.environ.get("MOVELAB_DATA", "")
+    need(folder and Path(folder).is_dir(), "set MOVELAB_DATA to the folder of real recordings to run this test")
+    return Path(folder).resolve()
