@@ -1,0 +1,46 @@
+"""From heel strikes to a step detector's events: exact times, sides and toe-offs. Positions are in samples."""
+
+import numpy as np
+import pandas as pd
+
+from movelab.core.events import spans
+from movelab.gait.sides import NO_SIDES, find_sides, side_names
+from movelab.gait.trunk import TrunkMotion
+from movelab.signal.filters import gaussian
+from movelab.signal.peaks import highest_within
+
+# In seconds: the smoothing that leaves the impact, and how far before and after a step's bounce the impact may lie.
+_IMPACT_SCALE, _IMPACT_BEFORE, _IMPACT_AFTER = 0.03, 0.2, 0.05
+# The other foot leaves within this many seconds of a strike, and within this share of the time to the next one.
+_TOE_OFF_AFTER, _TOE_OFF_SHARE = (0.04, 0.35), 0.6
+
+
+def impacts_near(motion: TrunkMotion, bounces: np.ndarray) -> np.ndarray:
+    """The moment of impact before each peak of vertical acceleration.
+
+    A landing foot pushes the trunk up and brakes it, so upward minus forward acceleration rises fastest then.
+    """
+    push = motion.vertical - motion.movement[:, 2] if motion.has_heading else motion.vertical
+    rise = gaussian(push, _IMPACT_SCALE, motion.rate, derivative=1)
+    # No two searches overlap, so the strikes stay apart and in order.
+    before = np.minimum(_IMPACT_BEFORE * motion.rate, 0.6 * np.diff(bounces, prepend=-np.inf))
+    after = np.minimum(_IMPACT_AFTER * motion.rate, 0.2 * np.diff(bounces, append=np.inf))
+    return highest_within(rise, bounces - before, bounces + after)
+
+
+def toe_offs_after(strikes: np.ndarray, unloading: np.ndarray, rate: float) -> np.ndarray:
+    """For each strike, the peak of `unloading` at which the other foot leaves, or NaN if the signal ends first."""
+    latest = strikes + np.minimum(_TOE_OFF_AFTER[1] * rate, _TOE_OFF_SHARE * np.diff(strikes, append=np.inf))
+    earliest = np.minimum(strikes + _TOE_OFF_AFTER[0] * rate, latest)
+    toe_offs = highest_within(unloading, earliest, latest)
+    return np.where(toe_offs < len(unloading) - 1, toe_offs, np.nan)
+
+
+def contact_events(motion: TrunkMotion, strikes: np.ndarray, toe_offs: np.ndarray) -> tuple[pd.DataFrame, list[str]]:
+    """Heel strikes with their sides, each followed by the other foot's toe-off, and notes on them."""
+    sides = find_sides(motion, strikes)
+    times = motion.times(np.column_stack([strikes, toe_offs]).ravel())
+    kinds = np.tile(np.array(["heel_strike", "toe_off"], dtype=object), len(strikes))
+    feet = side_names(np.column_stack([sides, -sides]).ravel())
+    found = np.isfinite(times)
+    return spans(kinds[found], times[found], times[found], side=feet[found]), [] if sides.all() else [NO_SIDES]

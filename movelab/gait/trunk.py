@@ -1,0 +1,67 @@
+"""The signals of one unbroken stretch of the trunk, as the gait detectors use them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from movelab.core.recording import rate_of
+from movelab.signal.filters import moving_mean
+from movelab.signal.heading import unit
+
+# Two running means of this length, in seconds, leave the posture and remove the steps.
+_POSTURE_WINDOW = 1.1
+
+
+@dataclass(frozen=True, eq=False)
+class TrunkMotion:
+    """Plain arrays on the axes v, ml, ap. `gyr` is NaN where there is none."""
+
+    acc: np.ndarray
+    gyr: np.ndarray
+    start: float
+    rate: float
+    has_gravity: bool
+    has_heading: bool
+
+    @classmethod
+    def of(cls, trunk: xr.Dataset) -> Self:
+        acc = trunk.variables["acc"].to_numpy()
+        return cls(
+            acc=acc,
+            gyr=trunk.variables["gyr"].to_numpy() if "gyr" in trunk else np.full(acc.shape, np.nan),
+            start=float(trunk.variables["time"].to_numpy()[0]),
+            rate=rate_of(trunk),
+            has_gravity=bool(trunk.variables["gravity"].to_numpy()),
+            has_heading=trunk.attrs["heading"] != "unknown",
+        )
+
+    def times(self, positions: np.ndarray) -> np.ndarray:
+        """Positions in samples as seconds on the recording's clock."""
+        return self.start + positions / self.rate
+
+    @cached_property
+    def posture(self) -> np.ndarray:
+        """The slow part of the acceleration: gravity, where the signal holds it."""
+        return moving_mean(moving_mean(self.acc, _POSTURE_WINDOW, self.rate), _POSTURE_WINDOW, self.rate)
+
+    @cached_property
+    def up(self) -> np.ndarray:
+        """The true vertical at each sample, which leaves the v axis when the trunk leans."""
+        return unit(self.posture) if self.has_gravity else np.broadcast_to([1.0, 0.0, 0.0], self.acc.shape)
+
+    @cached_property
+    def movement(self) -> np.ndarray:
+        return self.acc - self.posture
+
+    @cached_property
+    def vertical(self) -> np.ndarray:
+        """Upward acceleration without gravity, in m/s^2."""
+        return np.einsum("ta,ta->t", self.movement, self.up)
+
+    @cached_property
+    def yaw_rate(self) -> np.ndarray:
+        """Rotation about the true vertical, in deg/s, positive to the left."""
+        return np.einsum("ta,ta->t", self.gyr, self.up)

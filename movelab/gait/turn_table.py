@@ -1,0 +1,81 @@
+"""What every turn detector reports once it knows when each turn starts and ends."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.integrate import cumulative_trapezoid
+
+from movelab.core.events import spans
+from movelab.core.measures import Measure, measures_table
+from movelab.core.result import Result, series
+from movelab.gait.statistics import mean
+from movelab.gait.trunk import TrunkMotion
+from movelab.signal.filters import lowpass
+from movelab.signal.peaks import values_at
+
+# Peak velocity and jerk depend on the filter before them, so theirs is fixed, whatever the detector smooths with.
+_CUTOFF = 1.5
+_COLUMNS = ("onset", "duration", "angle", "mean_velocity", "peak_velocity", "jerk")
+
+TURN_MEASURES = (
+    Measure("turn_count", "", "Number of turns."),
+    Measure("turn_count_left", "", "Number of turns to the left."),
+    Measure("turn_count_right", "", "Number of turns to the right."),
+    Measure("turn_duration", "s", "Mean time from the start of a turn to its end."),
+    Measure("turn_angle", "deg", "Mean angle of a turn, whichever way it goes."),
+    Measure("turn_mean_velocity", "deg/s", "A turn's angle over its duration, averaged over the turns."),
+    Measure("turn_peak_velocity", "deg/s", f"A turn's highest yaw rate below {_CUTOFF:g} Hz, averaged over the turns."),
+    Measure("turn_jerk", "", f"Mean normalised angular jerk below {_CUTOFF:g} Hz. A smoother turn has less."),
+)
+
+
+def angles_turned(motion: TrunkMotion, edges: np.ndarray) -> np.ndarray:
+    """The change of heading, positive to the left, for each row `start, end` in samples."""
+    heading = cumulative_trapezoid(motion.yaw_rate, dx=1 / motion.rate, initial=0)
+    return values_at(heading, edges[:, 1]) - values_at(heading, edges[:, 0])
+
+
+def describe_turns(
+    trunk: xr.Dataset, motion: TrunkMotion, edges: np.ndarray, signals: dict[str, xr.DataArray]
+) -> Result:
+    """The events, the table and the mask of the turns that `edges` gives, after the detector's own `signals`."""
+    onsets, ends = motion.times(edges).T
+    durations, angles = ends - onsets, angles_turned(motion, edges)
+    velocity = lowpass(motion.yaw_rate, _CUTOFF, motion.rate)
+    jerk = np.gradient(np.gradient(velocity)) * motion.rate**2
+    effort = cumulative_trapezoid(jerk**2, dx=1 / motion.rate, initial=0)
+    efforts = values_at(effort, edges[:, 1]) - values_at(effort, edges[:, 0])
+
+    mask, peaks = np.zeros(len(velocity), dtype=bool), np.empty(len(edges))
+    for i, (start, end) in enumerate(edges):
+        mask[int(np.ceil(start)) : int(end) + 1] = True
+        peaks[i] = np.max(np.sign(angles[i]) * velocity[int(start) : int(np.ceil(end)) + 1])
+    jerks = np.sqrt(0.5 * durations**5 * efforts) / np.abs(angles)
+    table = dict(zip(_COLUMNS, (onsets, durations, angles, np.abs(angles) / durations, peaks, jerks), strict=True))
+    return Result(
+        events=spans("turn", onsets, ends, angle=angles),
+        tables={"turns": pd.DataFrame(table)},
+        signals=signals | {"mask": series(mask, trunk, "", "turning")},
+    )
+
+
+def with_turn_measures(result: Result) -> Result:
+    turns = result.tables["turns"]
+    angles = turns["angle"].to_numpy()
+    values: dict[str, float] = {
+        "turn_count": len(angles),
+        "turn_count_left": np.sum(angles > 0),
+        "turn_count_right": np.sum(angles < 0),
+        "turn_angle": mean(np.abs(angles)),
+    }
+    for column in ("duration", "mean_velocity", "peak_velocity", "jerk"):
+        values[f"turn_{column}"] = mean(turns[column].to_numpy())
+    return dataclasses.replace(result, measures=measures_table(TURN_MEASURES, values))
+
+
+def unknown_turns(note: str) -> Result:
+    """The result when turns cannot be looked for: an empty table, and measures that are NaN, the counts too."""
+    table = pd.DataFrame({column: np.empty(0) for column in _COLUMNS})
+    return Result(measures=measures_table(TURN_MEASURES), tables={"turns": table}, notes=[note])
