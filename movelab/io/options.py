@@ -1,0 +1,108 @@
+"""What a user or a file's header can say about a recording, checked once."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from movelab.core.mounting import clean_mounting
+from movelab.errors import InputError, unknown_name
+from movelab.io.units import FACTORS, factor_of
+
+LOWEST_RATE, HIGHEST_RATE = 1.0, 100_000.0
+
+_PLACE = re.compile(r"(left|right)?_?(thigh|shank|foot|wrist|hand|finger)|lower_?back|waist|chest")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `read`. None means not given."""
+
+    sensor: str | None = None
+    mounting: str | None = None
+    rate: float | None = None
+    trial: str | None = None
+    height: float | None = None
+    sensor_height: float | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+
+
+def is_blank(value: object) -> bool:
+    """Whether this is None, or an empty cell of a table."""
+    return not value.strip() if isinstance(value, str) else pd.isna(value) is True
+
+
+def check_options(**given: Any) -> Options:
+    checks = {
+        "sensor": lambda value: clean_place(_text("sensor", value, "lower_back")),
+        "mounting": clean_mounting,
+        "rate": _rate,
+        "trial": lambda value: _text("trial", value, "Test11/Trial1"),
+        "height": lambda value: _metres("height", value, 0.4, 2.8),
+        "sensor_height": lambda value: _metres("sensor_height", value, 0.01, 2.8),
+        "units": _units,
+    }
+    options = Options(**{name: checks[name](value) for name, value in given.items() if not is_blank(value)})
+    if options.height and options.sensor_height and options.sensor_height > options.height:
+        raise InputError(
+            f"A sensor is worn below the top of the head, but sensor_height is {options.sensor_height:g} m and height "
+            f"is {options.height:g} m. Check whether they are swapped."
+        )
+    return options
+
+
+def clean_place(label: str) -> str:
+    """A known place in its usual spelling, as `lower_back` for "Lower Back" or "LowerBack". Any other label is kept."""
+    known = _PLACE.fullmatch(re.sub(r"[\s-]+", "_", label.strip().lower()))
+    if not known:
+        return label.strip()
+    return "_".join(filter(None, known.groups())) or known[0].replace("lowerback", "lower_back")
+
+
+def as_number(name: str, value: Any, unit: str) -> float:
+    try:
+        number = float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise InputError(f"{name} is a number of {unit}, but this is {value!r}.")
+    return number
+
+
+def _text(name: str, value: object, example: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f'{name} is text such as "{example}", but this is {value!r}.')
+    return value.strip()
+
+
+def _rate(value: object) -> float:
+    rate = as_number("rate", value, "samples a second")
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        fix = f" For a sample every {rate:g} s, give rate={1 / rate:g}." if 0 < rate < LOWEST_RATE else ""
+        raise InputError(f"rate is in Hz, from {LOWEST_RATE:g} to {HIGHEST_RATE:g}, but this is {rate:g}.{fix}")
+    return rate
+
+
+def _metres(name: str, value: object, low: float, high: float) -> float:
+    length = as_number(name, value, "metres")
+    if low <= length <= high:
+        return length
+    fixes = [
+        f" If that is in {unit}, give {name}={length / divisor:g}."
+        for unit, divisor in (("centimetres", 100), ("millimetres", 1000))
+        if low <= length / divisor <= high
+    ]
+    raise InputError(f"{name} is in metres, from {low:g} to {high:g}, but this is {length:g}.{''.join(fixes[:1])}")
+
+
+def _units(units: object) -> dict[str, str]:
+    if not isinstance(units, Mapping):
+        raise InputError(f'units is a dictionary such as {{"acc": "g"}}, but this is {units!r}.')
+    for quantity, unit in units.items():
+        if quantity not in FACTORS:
+            raise unknown_name("quantity", quantity, FACTORS)
+        factor_of(quantity, str(unit))
+    return {quantity: str(unit) for quantity, unit in units.items()}

@@ -1,0 +1,103 @@
+"""One `read` for every format: the file's content chooses the reader."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from movelab.core.files import PathLike, existing_file
+from movelab.errors import InputError
+from movelab.io import mobilised
+from movelab.io.event_tables import read_event_table
+from movelab.io.options import Options, check_options
+from movelab.io.plain import read_plain
+from movelab.io.streams import Contents, assemble
+from movelab.io.tables import naming
+from movelab.io.text import head_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reader:
+    """A format. `recognises` is given a file's first bytes, and `events` a file, a trial and one of `sources`."""
+
+    recognises: Callable[[bytes], bool]
+    contents: Callable[[Path, Options], Contents]
+    events: Callable[[Path, str | None, str | None], pd.DataFrame]
+    trials: Callable[[Path], list[str]] | None = None
+    sources: tuple[str, ...] = ()
+
+
+# The first reader to recognise a file takes it, so the plain table comes last.
+READERS = (
+    Reader(
+        recognises=mobilised.is_matlab,
+        contents=mobilised.read_mobilised,
+        events=mobilised.mobilised_events,
+        trials=mobilised.mobilised_trials,
+        sources=tuple(mobilised.SYSTEMS),
+    ),
+    Reader(recognises=lambda _: True, contents=read_plain, events=lambda file, *_: read_event_table(file)),
+)
+
+
+def read(
+    path: PathLike,
+    *,
+    sensor: str | None = None,
+    mounting: str | None = None,
+    rate: float | None = None,
+    trial: str | None = None,
+    height: float | None = None,
+    sensor_height: float | None = None,
+    units: Mapping[str, str] | None = None,
+) -> xr.Dataset:
+    """Open a recording, on an even clock and in movelab's units. `attrs["notes"]` says what was done or guessed.
+
+    Parameters
+    ----------
+    path
+        A text table, plain or gzipped, or a Mobilise-D data.mat.
+    sensor
+        Where the sensor was worn, such as "lower_back". In a file with several sensors, the one to keep.
+    mounting
+        Where x, y and z roughly point, such as "up,right,forward".
+    rate
+        Samples a second, for a file without timestamps. One that contradicts a file's timestamps is refused.
+    trial
+        Which trial of a file that holds several, such as "Test11/Trial1".
+    height, sensor_height
+        The person's height, and the sensor's above the floor while they stand, in metres.
+    units
+        Units that the file does not state, or states wrongly, such as {"acc": "g", "gyr": "rad/s", "time": "ms"}.
+    """
+    options = check_options(
+        sensor=sensor,
+        mounting=mounting,
+        rate=rate,
+        trial=trial,
+        height=height,
+        sensor_height=sensor_height,
+        units=units,
+    )
+    file = existing_file(path)
+    with naming(file):
+        return assemble(reader_of(file, options.trial).contents(file, options), options, file.name)
+
+
+def trials_in(path: PathLike) -> list[str]:
+    """The names that `trial` can take for this file; none if its format has no trials."""
+    file = existing_file(path)
+    with naming(file):
+        trials = reader_of(file).trials
+        return trials(file) if trials else []
+
+
+def reader_of(file: Path, trial: str | None = None) -> Reader:
+    """The reader for this file, which must have trials if one is asked for."""
+    head = head_of(file)
+    reader = next(reader for reader in READERS if reader.recognises(head))
+    if trial and not reader.trials:
+        raise InputError(f"{file.name} holds no trials, but the trial {trial!r} was asked for. Leave trial out.")
+    return reader

@@ -1,0 +1,222 @@
+"""What every reader gives, timestamped streams, and the one step that makes a recording of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from movelab.core.recording import DIMENSIONS, INERTIAL, LONG_NAMES, UNKNOWN_PLACE, G, make_recording
+from movelab.errors import InputError, unknown_name
+from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options, check_options
+from movelab.io.units import factor_of, guess_unit, steady_level, unit_of_gravity
+from movelab.signal.clock import Samples, grid_size, resample, tidy_samples
+
+# A device's true rate is within a few percent of the one that it was set to.
+_RATE_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stream:
+    """Three axes of one quantity from one sensor, marker or plate, in the file's unit and on the file's clock.
+
+    Streams that were sampled together share one `time` array. `label`, `unit` and `mounting` are empty if unknown.
+    """
+
+    quantity: str
+    time: np.ndarray
+    values: np.ndarray
+    label: str = ""
+    unit: str = ""
+    mounting: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """What a reader found. `stated` is what the file says of itself, and `facts` become attributes as they are."""
+
+    streams: list[Stream]
+    stated: Options = field(default_factory=Options)
+    start: str = ""
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
+    """The recording: one even clock, movelab's units, and the user's options over what the file states."""
+    notes = list(contents.notes)
+    streams = _placed(contents.streams, options.sensor, contents.stated.sensor, notes)
+    streams, rates, origin = _on_even_clocks(streams, options.rate, notes)
+    streams = [_converted(stream, options, rates[_clock_of(stream)], notes) for stream in streams]
+    if not any(np.isfinite(stream.values).any() for stream in streams):
+        raise InputError("A recording holds samples, but every value here is missing. Export the file again.")
+    if origin:
+        notes.append(
+            f"The file's clock starts at {origin:.15g} s, which was subtracted so that time starts at 0. To keep events "
+            "from the same clock in step, open them with read_reference(path, recording=recording)."
+        )
+
+    labels = {kind: _labels(streams, kind) for kind in ("sensor", "marker", "plate")}
+    channels: dict[str, np.ndarray] = {}
+    for stream in streams:
+        names = labels[DIMENSIONS[stream.quantity][1]]
+        if stream.quantity not in channels:
+            channels[stream.quantity] = np.full((len(stream.values), len(names), 3), np.nan)
+        channels[stream.quantity][:, names.index(stream.label)] = stream.values
+
+    rate = rates.get("time") or rates["plate_time"]
+    person = check_options(**{name: _chosen(name, options, contents, notes) for name in ("height", "sensor_height")})
+    mounting = _chosen("mounting", options, contents, notes)
+    return make_recording(
+        channels,
+        rate=rate,
+        plate_rate=rates.get("plate_time"),
+        sensors=labels["sensor"],
+        markers=labels["marker"],
+        plates=labels["plate"],
+        gravity=[_holds_gravity(streams, sensor, rate, notes) for sensor in labels["sensor"]],
+        mounting=[_mounting(streams, sensor, mounting, notes) for sensor in labels["sensor"]],
+        source=source,
+        start=contents.start,
+        notes=list(dict.fromkeys(notes)),
+        height=person.height,
+        sensor_height=person.sensor_height,
+        clock_origin=origin or None,
+        **contents.facts,
+    )
+
+
+def _clock_of(stream: Stream) -> str:
+    return DIMENSIONS[stream.quantity][0]
+
+
+def _labels(streams: Iterable[Stream], kind: str) -> list[str]:
+    return list(dict.fromkeys(stream.label for stream in streams if DIMENSIONS[stream.quantity][1] == kind))
+
+
+def _placed(streams: list[Stream], asked: str | None, stated: str | None, notes: list[str]) -> list[Stream]:
+    """Every stream with a label. `asked` names a file's only sensor, or picks one of several."""
+    default = {"sensor": stated or UNKNOWN_PLACE, "marker": "1", "plate": "1"}
+    streams = [replace(one, label=one.label or default[DIMENSIONS[one.quantity][1]]) for one in streams]
+    sensors = _labels(streams, "sensor")
+    if not asked or not sensors or sensors == [asked]:
+        return streams
+    if len(sensors) == 1:
+        if sensors != [UNKNOWN_PLACE]:
+            notes.append(f"The file calls its sensor {sensors[0]}; it was named {asked}, as asked.")
+        return [replace(one, label=asked) if one.quantity in INERTIAL else one for one in streams]
+    if asked not in sensors:
+        raise unknown_name("sensor", asked, sensors)
+    notes.append(f"Kept the sensor {asked}, of {', '.join(sensors)}.")
+    return [one for one in streams if one.quantity not in INERTIAL or one.label == asked]
+
+
+def _on_even_clocks(
+    streams: list[Stream], asked: float | None, notes: list[str]
+) -> tuple[list[Stream], dict[str, float], float]:
+    """The streams on even clocks that start together, the rate of each clock, and that start on the file's clock."""
+    groups: dict[tuple[str, int], list[Stream]] = {}
+    for stream in streams:
+        groups.setdefault((_clock_of(stream), id(stream.time)), []).append(stream)
+    tidy = {key: tidy_samples(group[0].time, np.hstack([s.values for s in group])) for key, group in groups.items()}
+    origin = min(samples.start for samples in tidy.values())
+
+    even, rates = [], {}
+    for clock in sorted({clock for clock, _ in groups}, reverse=True):
+        members = {key: samples for key, samples in tidy.items() if key[0] == clock}
+        # The fastest stream sets the rate, so that none needs a filter against aliasing.
+        fastest = max(members.values(), key=lambda samples: samples.rate)
+        rate = rates[clock] = _grid_rate(fastest, None if rates else asked, notes)
+        span = max(samples.time[-1] for samples in members.values()) - origin
+        size = grid_size(span, rate, max(len(samples.time) for samples in members.values()))
+        time = np.arange(size) / rate
+        for key, samples in members.items():
+            notes.extend(samples.notes)
+            if not samples.even or samples.rate != rate:
+                kind = f"at {samples.rate:g} Hz" if samples.even else "with uneven timestamps"
+                notes.append(f"Interpolated samples {kind} onto an even clock of {rate:g} Hz.")
+            values, gap_notes = resample(samples, origin, rate, size)
+            notes.extend(gap_notes)
+            parts = np.hsplit(values, len(groups[key]))
+            even += [replace(one, time=time, values=part) for one, part in zip(groups[key], parts, strict=True)]
+    return even, rates, origin
+
+
+def _grid_rate(samples: Samples, asked: float | None, notes: list[str]) -> float:
+    if not LOWEST_RATE <= samples.rate <= HIGHEST_RATE:
+        raise InputError(
+            f"Movement is sampled at {LOWEST_RATE:g} to {HIGHEST_RATE:g} Hz, but the timestamps give {samples.rate:g} "
+            'Hz. If their unit is wrong, give the right one, as in units={"time": "ms"}.'
+        )
+    if asked is None or asked == samples.rate:
+        return samples.rate
+    if abs(asked / samples.rate - 1) > _RATE_TOLERANCE:
+        raise InputError(
+            f"rate is {asked:g} Hz, but the timestamps give {samples.rate:g} Hz. Leave rate out to trust them; if they "
+            "are wrong, remove the time column."
+        )
+    if not samples.even:
+        return asked
+    notes.append(f"The rate was given as {asked:g} Hz, but the timestamps give {samples.rate:g} Hz, which was kept.")
+    return samples.rate
+
+
+def _converted(stream: Stream, options: Options, rate: float, notes: list[str]) -> Stream:
+    quantity, name = stream.quantity, LONG_NAMES[stream.quantity]
+    if not np.isfinite(stream.values).any():
+        notes.append(f"The {name} of {stream.label} is missing throughout.")
+        return stream
+    unit = options.units.get(quantity, stream.unit)
+    if not unit:
+        unit, reason = guess_unit(quantity, stream.values, rate)
+        notes.append(f"The {name} states no unit. It was taken as {unit}, since {reason}.")
+    elif quantity == "acc" and quantity not in options.units:
+        _check_acceleration_unit(stream, rate)
+    elif stream.unit and factor_of(quantity, unit) != factor_of(quantity, stream.unit):
+        notes.append(f"The file gives the {name} in {stream.unit}; it was taken as {unit}, as asked.")
+    factor = factor_of(quantity, unit)
+    if factor != 1:
+        notes.append(f"Converted the {name} from {unit}.")
+    return replace(stream, values=stream.values * factor)
+
+
+def _check_acceleration_unit(stream: Stream, rate: float) -> None:
+    fitting = unit_of_gravity(stream.values, rate)
+    if fitting and factor_of("acc", fitting) != factor_of("acc", stream.unit):
+        raise InputError(
+            f"The acceleration is labelled {stream.unit}, but it stays near {steady_level(stream.values, rate):.3g}, "
+            f'which is gravity in {fitting}. Say which is right: units={{"acc": "{fitting}"}} or '
+            f'units={{"acc": "{stream.unit}"}}.'
+        )
+
+
+def _chosen(name: str, options: Options, contents: Contents, notes: list[str]) -> Any:
+    asked, stated = getattr(options, name), getattr(contents.stated, name)
+    if asked and stated and asked != stated:
+        notes.append(f"The file gives {name} as {stated}; {asked} was used, as asked.")
+    return asked or stated
+
+
+def _holds_gravity(streams: list[Stream], sensor: str, rate: float, notes: list[str]) -> bool:
+    acc = next((one.values for one in streams if (one.quantity, one.label) == ("acc", sensor)), None)
+    level = np.nan if acc is None else steady_level(acc, rate)
+    if level < G / 2:
+        notes.append(f"The acceleration of sensor {sensor} averages {level:.2g} m/s^2, so it holds no gravity.")
+    elif level > 2 * G:
+        notes.append(
+            f"The acceleration of sensor {sensor} averages {level:.3g} m/s^2, far above gravity: check its unit."
+        )
+    return bool(level >= G / 2)
+
+
+def _mounting(streams: list[Stream], sensor: str, chosen: str | None, notes: list[str]) -> str:
+    named = {one.mounting for one in streams if one.label == sensor and one.quantity in INERTIAL}
+    if len(named) > 1:
+        raise InputError(
+            f"All columns of one sensor use the same axes, but those of {sensor} mix x, y, z with v, ml, ap. Rename them."
+        )
+    own = named.pop()
+    if chosen and own and chosen != own:
+        notes.append(f"The file gives the mounting of {sensor} as {own}; {chosen} was used, as asked.")
+    return chosen or own

@@ -1,0 +1,109 @@
+"""Studies: a table with one row a recording."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from movelab.core.files import PathLike, as_path, existing_file
+from movelab.errors import InputError
+from movelab.io.options import is_blank
+from movelab.io.reading import read, reader_of
+from movelab.io.tables import key_of, load_table, naming
+from movelab.reference.reading import read_reference
+
+_PATHS = ("file", "reference", "recipe")
+_NUMBERS = ("rate", "height", "sensor_height", "offset")
+_WORDS = ("test", "sensor", "mounting", "trial")
+_KNOWN = (*_PATHS, *_NUMBERS, *_WORDS, "person", "task", "visit", "group")
+_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height")
+
+
+def read_study(path: PathLike) -> pd.DataFrame:
+    """Open a study: a table with the columns `file` and `person`, and one row a recording.
+
+    `file`, `reference` and `recipe` are relative to the table, and come back absolute. `person` is text. Columns that
+    movelab does not know pass through.
+    """
+    file = existing_file(path)
+    with naming(file):
+        table = load_table(file, lambda name: key_of(name) in _KNOWN, as_text=True)
+        columns: dict[str, Any] = {}
+        for name in table.names:
+            key = key_of(name) if key_of(name) in _KNOWN else name
+            if key in columns:
+                raise InputError(f"A study has one column {key}, but this has two. Rename or remove one.")
+            if key in _PATHS:
+                columns[key] = table.words(name).map(lambda cell: _beside(file, cell), na_action="ignore").astype("str")
+            elif key in _NUMBERS:
+                columns[key] = table.numbers(name)
+            elif key in _WORDS:
+                columns[key] = table.words(name).str.lower() if key == "test" else table.words(name)
+            else:
+                columns[key] = table.cells[name] if key == "person" else table.inferred(name)
+        return check_study(pd.DataFrame(columns, index=table.cells.index))
+
+
+def check_study(study: object) -> pd.DataFrame:
+    """A study that the user built or filtered, with rows numbered from 0 and with people and paths as text.
+
+    A row's files and options are checked when it is read, so that one bad row does not stop the others.
+    """
+    if not isinstance(study, pd.DataFrame):
+        raise InputError(
+            f"A study is a pandas.DataFrame, but this is a {type(study).__name__}. Open it with "
+            "movelab.read_study(path) first."
+        )
+    if missing := [name for name in ("file", "person") if name not in study]:
+        raise InputError(
+            f"A study has the columns file and person, but this lacks {' and '.join(missing)}: its columns are "
+            f"{', '.join(map(str, study.columns)) or 'none'}."
+        )
+    if study.columns.has_duplicates:
+        twice = study.columns[study.columns.duplicated()][0]
+        raise InputError(f"Each column of a study has its own name, but {twice!r} is there twice. Remove one.")
+    if study.empty:
+        raise InputError("A study has one row a recording, but this has no rows. Add some, or loosen the filter.")
+    checked = study.reset_index(drop=True)
+    for name in ("person", *_PATHS):
+        if name in checked:
+            checked[name] = pd.Series([None if is_blank(c) else str(c).strip() for c in checked[name]], dtype="str")
+    for name in ("file", "person"):
+        if (empty := checked[name].isna()).any():
+            raise InputError(
+                f"Every row of a study names its {name}, but row {empty.argmax() + 1} does not. Fill it in."
+            )
+    return checked
+
+
+def read_row(row: Mapping[Any, Any]) -> xr.Dataset:
+    """The recording of one row of a study, read with that row's options."""
+    if is_blank(row.get("file")):
+        raise InputError("Every row of a study names its file, but this one does not. Fill it in.")
+    options = {name: row.get(name) for name in _READ_OPTIONS}
+    return read(row["file"], **options | {"trial": _trial_for(row["file"], row)})
+
+
+def read_row_reference(row: Mapping[Any, Any], recording: xr.Dataset | None = None) -> pd.DataFrame | None:
+    """The reference of one row of a study on its recording's clock, or None if the row names none.
+
+    Give the row's `recording` if it is already open, to save reading it again.
+    """
+    if is_blank(row.get("reference")):
+        return None
+    if recording is None and not is_blank(row.get("file")):
+        recording = read_row(row)
+    trial = _trial_for(row["reference"], row)
+    return read_reference(row["reference"], trial=trial, offset=row.get("offset", 0.0), recording=recording)
+
+
+def _trial_for(path: PathLike, row: Mapping[Any, Any]) -> Any:
+    """A row's trial chooses within a file that has trials. For any other file it is only the user's label."""
+    return row.get("trial") if reader_of(existing_file(path)).trials else None
+
+
+def _beside(study: Path, cell: str) -> str:
+    # A study written on Windows separates its folders with backslashes.
+    return str((study.absolute().parent / as_path(cell.replace("\\", "/"))).resolve())
