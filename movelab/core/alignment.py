@@ -152,9 +152,10 @@ def _forward(
 
 def _consensus(evidence: Evidence | None, up: np.ndarray) -> tuple[np.ndarray, int, float]:
     """The mean forward direction of the upright windows, their number, and their agreement from 0 to 1."""
-    if evidence is None or not (upright := angle_between(evidence.posture, up) < _ROUGH_TILT).any():
+    if evidence is None:
         return np.zeros(3), 0, 0.0
-    forwards = across(evidence.forward[upright], up)
+    telling = (angle_between(evidence.posture, up) < _ROUGH_TILT) & evidence.forward.any(axis=1)
+    forwards = across(evidence.forward[telling], up)
     total = forwards.sum(axis=0)
     return unit(total), len(forwards), float(np.linalg.norm(total) / max(np.linalg.norm(forwards, axis=1).sum(), 1e-12))
 

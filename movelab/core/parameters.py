@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral, Real
+from operator import attrgetter
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -103,3 +104,26 @@ def parameters_of(owner: Any) -> Mapping[str, Parameter]:
 @cache
 def _declared(cls: type) -> Mapping[str, Parameter]:
     return MappingProxyType({field.name: field.metadata["parameter"] for field in dataclasses.fields(cls)})
+
+
+def all_parameters(method: Any) -> dict[str, Parameter]:
+    """The parameters of a method and of its parts, by paths such as "steps.scale"."""
+    found = {}
+    for name, declared in parameters_of(method).items():
+        found[name] = declared
+        if declared.is_part:
+            found |= {f"{name}.{path}": one for path, one in all_parameters(getattr(method, name)).items()}
+    return found
+
+
+def value_at(method: Any, path: str) -> Any:
+    return attrgetter(path)(method)
+
+
+def with_values(method: T, values: Mapping[str, Any]) -> T:
+    """A copy of a method with new values at the given paths, all set at once."""
+    own = {path: value for path, value in values.items() if "." not in path}
+    for part in {path.partition(".")[0] for path in values if "." in path}:
+        inner = {path.partition(".")[2]: value for path, value in values.items() if path.startswith(f"{part}.")}
+        own[part] = with_values(getattr(method, part), inner)
+    return cast(Any, method).replace(**own)

@@ -12,6 +12,8 @@ _WORKING_RATE = 20.0
 _WINDOW, _HOP = 3.0, 0.5
 # Walking bounces the trunk by at least this much (RMS, m/s^2), and repeats itself after a step or a stride.
 _LEAST_BOUNCE, _LEAST_REPETITION, _REPEATS_AFTER = 0.2, 0.45, (0.3, 1.8)
+# Running bounces it by more than this, and turns the sign of the heading round.
+_RUNNING_BOUNCE = 4.0
 # Standing up or sitting down leans the trunk by at least this much (degrees) and moves it this fast (m/s).
 _LEAST_LEAN, _LEAST_LIFT = 8.0, 0.15
 
@@ -49,7 +51,7 @@ def walking_evidence(acc: np.ndarray, rate: float) -> Evidence:
 
     The body vaults over the stance leg: it slows down while it rises and speeds up while it falls. So horizontal
     acceleration, correlated with downward velocity, points forward. Side-to-side sway has half that frequency and
-    drops out. Each forward vector's length is that correlation.
+    drops out. Each forward vector's length is that correlation, and zero in running.
     """
     size, hop = round(_WINDOW * rate), max(1, round(_HOP * rate))
     if len(acc) < max(size, 8) or rate < 8:
@@ -72,7 +74,7 @@ def walking_evidence(acc: np.ndarray, rate: float) -> Evidence:
     horizontal, sinking = windows(across(movement, up))[chosen], windows(sinking)[chosen]
     scale = np.sqrt((horizontal**2).sum(axis=(1, 2)) * (sinking**2).sum(axis=1))
     forward = np.einsum("wat,wt->wa", horizontal, sinking) / np.maximum(scale, 1e-12)[:, None]
-    return Evidence(posture[chosen], forward)
+    return Evidence(posture[chosen], forward * (bounce[chosen].std(axis=1, keepdims=True) < _RUNNING_BOUNCE))
 
 
 def leaning_evidence(acc: np.ndarray, rate: float) -> Evidence:

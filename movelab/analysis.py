@@ -1,0 +1,67 @@
+"""Whole clinical tests, each with its best defaults."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from movelab.core.files import PathLike
+from movelab.core.method import Method, with_part
+from movelab.core.recipe import read_recipe
+from movelab.core.registry import method_classes
+from movelab.core.result import Result
+from movelab.errors import InputError, unknown_name
+
+Recipe = Method | PathLike
+
+#: The method behind each test.
+TESTS = {"walk": "Walk"}
+
+
+def analyze(recording: xr.Dataset, test: str, *, recipe: Recipe | Sequence[Recipe] | None = None) -> Result:
+    """Run a whole test, such as "walk".
+
+    `recipe` is a method, a saved one's path, or a list of those. Each replaces the part of the test that does the same
+    job, as a tuned step detector replaces the default one; a recipe of the whole test replaces all of it.
+    """
+    return method_for(test, recipe)(recording)
+
+
+def method_for(test: str, recipe: Recipe | Sequence[Recipe] | None = None) -> Method:
+    """The method that `analyze` runs."""
+    if not isinstance(test, str) or test not in TESTS:
+        raise unknown_name("test", test, TESTS)
+    method = method_classes()[TESTS[test]]()
+    recipes = [] if recipe is None else list(recipe) if isinstance(recipe, list | tuple) else [recipe]
+    parts = [one if isinstance(one, Method) else read_recipe(one) for one in recipes]  # type: ignore[arg-type]
+    # The largest first, so that a recipe of the whole test does not undo a recipe of one part.
+    for part in sorted(parts, key=lambda one: -len(list(one._family()))):
+        roles = dict.fromkeys(member.role for member in method._family())
+        if part.role not in roles:
+            raise InputError(
+                f"The {test} test takes a recipe for {', '.join(roles)}, but {type(part).__name__} is for "
+                f"{part.role or 'none of those'}. Call that method on the recording itself."
+            )
+        method = with_part(method, part)
+    return method
+
+
+def default_methods() -> dict[str, Method]:
+    """The method that the tests use for each role."""
+    found: dict[str, Method] = {}
+    for test in TESTS:
+        for member in method_for(test)._family():
+            found.setdefault(member.role, member)
+    return found
+
+
+def find_method(text: str) -> Method:
+    """The method that a role ("steps"), a class name or a recipe's path stands for."""
+    defaults, classes = default_methods(), method_classes()
+    if text in defaults:
+        return defaults[text]
+    if text in classes:
+        return classes[text]()
+    if Path(text).suffix or Path(text).exists():
+        return read_recipe(text)
+    raise unknown_name("method", text, [*defaults, *classes])

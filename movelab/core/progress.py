@@ -1,0 +1,47 @@
+"""How long work says how far it is, and learns that it should stop."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[int, int], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+
+
+class StoppedError(Exception):
+    """Raised by a listener to end the work that reports to it."""
+
+
+def report(done: int, total: int) -> None:
+    """Tell whoever listens that `done` of `total` pieces are finished."""
+    if listener := _listener.get():
+        listener(done, total)
+
+
+@contextmanager
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Send the reports of this block to `listener`. With None, inner work does not disturb an outer count."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def progress_bar(title: str, shown: bool = True) -> Iterator[None]:
+    """Show the reports of this block as a bar, once it has taken a second, unless someone already listens."""
+    if not shown or _listener.get():
+        yield
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=title, delay=1.0, leave=False) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        with listening(advance):
+            yield

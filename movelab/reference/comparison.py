@@ -1,0 +1,118 @@
+"""How well a result agrees with a reference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from movelab.core.display import bullet_list, heading, section, table_html
+from movelab.core.events import check_events
+from movelab.core.result import Result
+from movelab.errors import InputError
+from movelab.reference.matching import Matching
+from movelab.reference.truth import TOLERANCE, EventArrays, Truth, ratio, scores_of
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Comparison:
+    """A result held against a reference. Errors are found minus true, in seconds.
+
+    Attributes:
+        scores: One row a kind of event. For spans, the errors of both ends count. `side_agreement` is the share of
+            hits on the right side, or for turns in the right direction.
+        pairs: One row a hit, with the found event beside the reference's.
+        unmatched: One row for each miss and each extra.
+        notes: What was left out, as sentences.
+    """
+
+    scores: pd.DataFrame
+    pairs: pd.DataFrame
+    unmatched: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return "\n".join([self.scores.round(3).to_string(), *(f"Note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        details = [
+            section(f"{name} ({len(t)})", table_html(t))
+            for name in ("pairs", "unmatched")
+            if len(t := vars(self)[name])
+        ]
+        title = heading("Comparison with the reference", "Errors are found minus true.")
+        return f"<div>{title}{table_html(self.scores, rows=None)}{bullet_list(self.notes)}{''.join(details)}</div>"
+
+
+def compare(
+    found: Result | pd.DataFrame, reference: pd.DataFrame, *, tolerance: float = TOLERANCE, overlap: float | None = None
+) -> Comparison:
+    """Score a result, or an events table, on every kind of event that the reference has too.
+
+    Events are paired one to one, the closest first. Instants pair within `tolerance` seconds. Spans pair when they
+    share at least `overlap` of their union: by default 0.2, and 0.6 for strides. Where the reference has `seen` rows
+    for a kind, a found event outside them is never an extra.
+    """
+    result = found if isinstance(found, Result) else Result(events=check_events(found, "The found events"))
+    truth = Truth(reference, result.attrs.get("span"), tolerance, overlap)
+    events = EventArrays.of(result.events)
+    sought = [kind for member in result.method._family() for kind in member.finds] if result.method else []
+    # A bare table without events says nothing of what was sought, so it misses everything.
+    kinds = shared_kinds([*sought, *events.kind] or truth.kinds, truth)
+
+    scores, pairs, unmatched = {}, [], []
+    for kind in kinds:
+        true, ours = truth.events.only(kind), events.only(kind)
+        matching = truth.match(kind, ours)
+        scores[kind] = scores_of([matching]) | {"side_agreement": side_agreement(true, ours, matching)}
+        pairs.append(_pairs(kind, true, ours, matching))
+        unmatched += [_rows(true, matching.misses, "miss"), _rows(ours, matching.extras, "extra")]
+    return Comparison(
+        scores=pd.DataFrame.from_dict(scores, orient="index").rename_axis("kind"),
+        pairs=_in_order(pairs),
+        unmatched=_in_order(unmatched),
+        notes=truth.notes,
+    )
+
+
+def shared_kinds(sought: Sequence[str], truth: Truth) -> list[str]:
+    """The sought kinds that the reference speaks of, or an InputError if there is none."""
+    sought = list(dict.fromkeys(sought))
+    if kinds := [kind for kind in sought if kind in truth.kinds]:
+        return kinds
+    raise InputError(
+        f"The reference has {', '.join(truth.kinds)}, but no {' or '.join(sought)}, so there is nothing to score. "
+        f"If there truly is none, say so with a row of kind 'seen' whose column 'of' is {sought[0]}."
+    )
+
+
+def side_agreement(true: EventArrays, found: EventArrays, matching: Matching) -> float:
+    """The share of hits whose side is the reference's, among those where the reference gives one."""
+    expected, given = _sides(true)[matching.true], _sides(found)[matching.found]
+    return ratio((expected == given)[expected != ""].sum(), (expected != "").sum())
+
+
+def _sides(events: EventArrays) -> np.ndarray:
+    side, angle = events.details["side"], events.details["angle"]
+    return np.select([side == "left", side == "right", angle > 0, angle < 0], ["left", "right", "left", "right"], "")
+
+
+def _pairs(kind: str, true: EventArrays, found: EventArrays, matching: Matching) -> pd.DataFrame:
+    columns: dict[str, object] = {"kind": pd.array([kind] * len(matching.true), dtype="str")}
+    for prefix, events, rows in (("", found, matching.found), ("reference_", true, matching.true)):
+        columns[f"{prefix}onset"] = events.edges[rows, 0]
+        columns[f"{prefix}duration"] = np.diff(events.edges[rows]).ravel()
+        columns |= {f"{prefix}{name}": values[rows] for name, values in events.details.items()}
+    columns["error"] = matching.errors[:, 0]
+    columns["end_error"] = matching.errors[:, 1] if matching.errors.shape[1] > 1 else np.nan
+    return pd.DataFrame(columns).astype({"side": "str", "reference_side": "str"})
+
+
+def _rows(events: EventArrays, rows: np.ndarray, outcome: str) -> pd.DataFrame:
+    edges = events.edges[rows]
+    columns = {"onset": edges[:, 0], "duration": np.diff(edges).ravel(), "kind": events.kind[rows], "outcome": outcome}
+    return pd.DataFrame(columns).astype({"kind": "str", "outcome": "str"})
+
+
+def _in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables).sort_values("onset", kind="stable", ignore_index=True)

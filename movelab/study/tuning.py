@@ -1,0 +1,177 @@
+"""Tuning a method against a reference, with an honest score on people whom the search did not see."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from movelab.core.display import bullet_list, heading, section, table_html
+from movelab.core.method import Method
+from movelab.core.parameters import all_parameters, value_at
+from movelab.core.progress import progress_bar, report
+from movelab.errors import InputError
+from movelab.reference.comparison import shared_kinds
+from movelab.reference.truth import TOLERANCE
+from movelab.study.objective import Case, Objective, summary
+from movelab.study.reading import check_study, read_row, read_row_reference
+from movelab.study.search import search, search_space
+
+TRIALS = 60
+_FOLDS = 5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Tuning:
+    """What `tune` found.
+
+    Attributes:
+        method: The method with the parameters that did best on everyone.
+        scores: Rows `defaults`, `fitted` (on the people it was tuned on) and `unseen` (each person scored with
+            parameters tuned without them; NaN with one person). `score` is F1, less a little for timing errors.
+        people: The same three scores for each person.
+        trials: One row for each setting tried on everyone, with its score.
+        notes: Warnings and what was left out, as sentences.
+    """
+
+    method: Method
+    scores: pd.DataFrame
+    people: pd.DataFrame
+    trials: pd.DataFrame
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), self.scores.round(3).to_string(), *(f"Note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        parts = [
+            heading("Tuning", self._title()),
+            table_html(self.scores),
+            bullet_list(self.notes),
+            section(f"people ({len(self.people)})", table_html(self.people, rows=None)),
+            section(f"trials ({len(self.trials)})", table_html(self.trials.sort_values("score", ascending=False))),
+        ]
+        return f"<div>{''.join(parts)}</div>"
+
+    def _title(self) -> str:
+        tuned = [
+            f"{path}={value_at(self.method, path)!r}" for path in all_parameters(self.method) if path in self.trials
+        ]
+        return f"{type(self.method).__name__}: {', '.join(tuned)}"
+
+
+def tune(
+    method: Method,
+    data: pd.DataFrame | xr.Dataset,
+    reference: pd.DataFrame | None = None,
+    *,
+    parameters: Sequence[str] | None = None,
+    trials: int = TRIALS,
+    tolerance: float = TOLERANCE,
+    seed: int = 0,
+    progress: bool = True,
+) -> Tuning:
+    """Search a method's parameters on a study, or on one recording with its reference.
+
+    The search starts from `method`, and changes the named `parameters`, or else all that are declared tunable. It
+    scores the first kind of event that the method finds. With several people, the whole search is repeated on up to
+    five folds by person, which gives the score to expect on someone new.
+    """
+    if not isinstance(method, Method) or not method.finds:
+        raise InputError(
+            f"tune takes a method that finds events, such as movelab.gait.WaveletSteps(), but this is {method!r}."
+        )
+    if isinstance(trials, bool) or not isinstance(trials, int | np.integer) or trials < 1:
+        raise InputError(f"trials is a whole number of at least 1, but it is {trials!r}.")
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, but it is {seed!r}.")
+    kind = method.finds[0]
+    space = search_space(method, kind, parameters)
+    cases, notes = _cases(method, data, reference, tolerance)
+    objective = Objective(cases, kind)
+    people = objective.people
+    shuffled = [people[i] for i in np.random.default_rng(seed).permutation(len(people))]
+    folds = [shuffled[first::_FOLDS] for first in range(min(_FOLDS, len(people)))] if len(people) > 1 else []
+    done = count(1)
+
+    def search_on(group: list[str]) -> tuple[Method, pd.DataFrame]:
+        total = trials * (1 + len(folds))
+        return search(
+            method, space, lambda one: objective.score(one, group), trials, seed, lambda: report(next(done), total)
+        )
+
+    with progress_bar("Tuning", progress):
+        best, tried = search_on(people)
+        unseen: dict[str, Method] = {}
+        for fold in folds:
+            unseen |= dict.fromkeys(fold, search_on([person for person in people if person not in fold])[0])
+
+    settings = {
+        "defaults": dict.fromkeys(people, type(method)()),
+        "fitted": dict.fromkeys(people, best),
+        "unseen": unseen,
+    }
+    matchings = {
+        row: {person: objective.matchings(one, person) for person, one in methods.items()}
+        for row, methods in settings.items()
+        if methods
+    }
+    scores = pd.DataFrame({row: summary(list(found.values())) for row, found in matchings.items()}).T.reindex(
+        list(settings)
+    )
+    each = {row: {person: summary([one])["score"] for person, one in found.items()} for row, found in matchings.items()}
+    return Tuning(
+        method=best,
+        scores=scores,
+        people=pd.DataFrame(each).reindex(index=people, columns=list(settings)).rename_axis("person"),
+        trials=tried,
+        notes=[*notes, *_verdict(scores["score"], len(people), improved=best != method)],
+    )
+
+
+def _verdict(score: pd.Series, people: int, *, improved: bool) -> list[str]:
+    notes = [] if improved else ["No setting did clearly better than the one that the search began with."]
+    if people == 1:
+        notes.append(
+            "With one person the fitted score is optimistic. Tune on a study to see the score on unseen people."
+        )
+    elif score["unseen"] < score["defaults"]:
+        notes.append("On unseen people, tuning did worse than the defaults. Keep the defaults, or add people.")
+    return notes
+
+
+def _cases(
+    method: Method, data: pd.DataFrame | xr.Dataset, reference: pd.DataFrame | None, tolerance: float
+) -> tuple[list[Case], list[str]]:
+    """The recordings that can be scored, each tried once so that a fault shows before the search, and notes."""
+    kind = method.finds[0]
+    if isinstance(data, xr.Dataset):
+        if reference is None:
+            raise InputError("Tuning needs a reference: tune(method, recording, reference), or tune(method, study).")
+        case = Case.of(data, reference, tolerance=tolerance)
+        shared_kinds([kind], case.truth)
+        method._analyse(case.workspace)
+        return [case], list(case.truth.notes)
+    study = check_study(data)
+    if reference is not None:
+        raise InputError("A study names its references in its `reference` column, so tune takes none beside it.")
+    cases, notes = [], []
+    for row in study.to_dict("records"):
+        try:
+            events = read_row_reference(row)
+            one = None if events is None else Case.of(read_row(row), events, str(row["person"]), tolerance)
+            if one and kind in one.truth.kinds:
+                method._analyse(one.workspace)
+                cases.append(one)
+                notes += [f"{one.workspace.recording.attrs.get('source')}: {note}" for note in one.truth.notes]
+        except InputError as error:
+            raise InputError(f"The study's recording {row['file']} cannot be tuned on. {error}") from error
+    if not cases:
+        raise InputError(
+            f"Tuning needs a reference with {kind} events, but no row of the study has one in `reference`."
+        )
+    if left_out := len(study) - len(cases):
+        notes.append(f"{left_out} of {len(study)} recordings have no reference for {kind}, and were left out.")
+    return cases, notes
