@@ -36,7 +36,7 @@ _UPRIGHT = Rotation.from_matrix([[0, 0, 1], [0, -1, 0], [1, 0, 0]])
 
 @dataclass(frozen=True)
 class Pose:
-    """Where a rigid thing is at each of some times: its origin in metres, and the rotation from its axes to the lab's."""
+    """A rigid thing over time: its origin in metres, and the rotation from its axes to the laboratory's."""
 
     position: np.ndarray
     orientation: Rotation
@@ -72,7 +72,7 @@ class Placement:
 
 @dataclass(frozen=True, kw_only=True)
 class Body:
-    """A person's build, in metres. The pelvis and the trunk have their origin in the spine at L5, a foot under its heel."""
+    """A person's build in metres. Pelvis and trunk have their origin in the spine at L5, a foot under its heel."""
 
     height: float
     pelvis_height: float

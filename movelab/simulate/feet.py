@@ -26,7 +26,9 @@ class Foot:
         self._toes = Pose(self.heels, turned(self._yaws)).point(self._toe)
 
         sizes = np.clip(self.step_distances / (_FULL_STRIDE * body.height), 0.25, 1.1)
-        self._clearances = _CLEARANCE * body.height * sizes
+        # Midway the foot is above the straight line between its footprints, and in a turn outside it as well.
+        chords, bends = np.diff(self.heels, axis=0), np.tan(np.clip(np.diff(self._yaws), -np.pi, np.pi) / 4) / 2
+        self._detours = np.column_stack([chords[:, 1] * bends, -chords[:, 0] * bends, _CLEARANCE * body.height * sizes])
         moments = self.lifts[:, None] + np.outer(self.strikes - self.lifts, list(_PITCH))
         self._pitch = PchipInterpolator(moments.ravel(), np.radians(np.outer(sizes, list(_PITCH.values()))).ravel())
         # While the foot lies flat, the pivot can pass from heel to toe unnoticed.
@@ -41,7 +43,7 @@ class Foot:
         orientation = turned(yaw, self._pitch(np.clip(time, *self._moving)))
         # In the air the pivot slides along the sole, from the toe on the old footprint to the heel on the new one.
         pivot = self._toes[step] + done[:, None] * (self.heels[step + 1] - self._toes[step])
-        pivot[:, 2] += self._clearances[step] * 4 * done * (1 - done)
+        pivot += self._detours[step] * (4 * done * (1 - done))[:, None]
         return Pose(pivot - orientation.apply(np.outer(1 - done, self._toe)), orientation)
 
 
@@ -50,7 +52,7 @@ def _footprints(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The heel's place and the foot's direction at the start and after each of its steps."""
     # A foot lands beside the place that the body will pass over. The last two steps land side by side.
-    passing = route.strikes + 0.45 * gait.step_time
+    passing = route.strikes + 0.62 * gait.step_time
     passing[-2:] = route.time[-1]
     passing = np.r_[0.0, passing[own]]
     heading = np.interp(passing, route.time, route.heading)

@@ -25,6 +25,7 @@ class Freedom(NamedTuple):
 
     pushes: tuple[Push, ...]
     shudder: float  # the size of the quick, irregular shaking after the strike
+    quirk: float  # the size of the slower irregularity throughout the step
     individuality: float  # by what share a push differs between people
     mirrored: bool = False  # a right step does the opposite
     angular: bool = False
@@ -34,33 +35,37 @@ _FREEDOMS = {
     "forward": Freedom(
         (
             Push(-0.2, 0.17, 1.4),  # falling forward over the other foot
-            Push(-0.01, 0.05, 2.4),  # its push-off
-            Push(0.14, 0.06, -2.5),  # braking on the heel
+            Push(0.005, 0.045, 2.6),  # its push-off
+            Push(0.075, 0.022, -2.2),  # the heel hits the floor
+            Push(0.16, 0.05, -2.3),  # and brakes
             Push(0.32, 0.14, -0.9),  # climbing over the new foot
         ),
-        shudder=0.45,
+        shudder=0.6,
+        quirk=0.25,
         individuality=0.18,
     ),
     "left": Freedom(
         (
             Push(0.01, 0.03, 0.9),
-            Push(0.1, 0.04, -2.6),  # the strike, off the midline, knocks the pelvis away
-            Push(0.22, 0.055, 0.9),  # and it springs back
+            Push(0.1, 0.036, -2.3),  # the strike, off the midline, knocks the pelvis away
+            Push(0.22, 0.05, 0.7),  # and it springs back
             Push(0.42, 0.09, -1.3),  # the hip takes the weight
             Push(0.75, 0.18, -0.45),  # falling towards the other foot
         ),
         shudder=0.6,
+        quirk=0.4,
         individuality=0.25,
         mirrored=True,
     ),
     "up": Freedom(
         (
-            Push(-0.09, 0.09, 2.7),  # the other foot's push-off
-            Push(0.075, 0.052, 6.0),  # the impact
-            Push(0.28, 0.072, 4.6),  # the knee takes the weight
+            Push(-0.07, 0.09, 2.7),  # the other foot's push-off
+            Push(0.075, 0.045, 6.4),  # the impact
+            Push(0.28, 0.064, 4.8),  # the knee takes the weight
             Push(0.5, 0.08, -0.6),  # and rebounds
         ),
-        shudder=0.55,
+        shudder=0.4,
+        quirk=0.35,
         individuality=0.15,
     ),
     "yaw": Freedom(
@@ -70,6 +75,7 @@ _FREEDOMS = {
             Push(0.72, 0.28, 20.0),  # the other hip swings forward with its leg
         ),
         shudder=8.0,
+        quirk=6.0,
         individuality=0.3,
         mirrored=True,
         angular=True,
@@ -77,6 +83,7 @@ _FREEDOMS = {
     "pitch": Freedom(
         (Push(-0.07, 0.1, 16.0), Push(0.07, 0.04, -12.0), Push(0.2, 0.05, 14.0), Push(0.36, 0.09, -14.0)),
         shudder=10.0,
+        quirk=7.0,
         individuality=0.45,
         angular=True,
     ),
@@ -87,7 +94,8 @@ _FREEDOMS = {
             Push(0.48, 0.12, -15.0),  # and is lifted again
             Push(0.84, 0.1, 12.0),
         ),
-        shudder=4.0,
+        shudder=2.5,
+        quirk=4.0,
         individuality=0.22,
         mirrored=True,
         angular=True,
@@ -97,14 +105,16 @@ _FREEDOMS = {
 # The pushes are those of this step, in body heights and seconds.
 _USUAL_LENGTH = 0.38
 _USUAL_TIME = 0.55
+# The delays of the pushes that are zero on average.
 _SHUDDERS = np.arange(0.03, 0.36, 0.045)
+_QUIRKS = np.arange(-0.4, 0.55, 0.125)
 
 
 def step_motion(body: Body, gait: Gait, route: Route, rng: np.random.Generator) -> dict[str, np.ndarray]:
     """Displacements forward, left and up in metres, and yaw, pitch and roll in radians, at the route's times."""
-    pace = np.interp(route.strikes, route.time, route.pace)
+    pace = np.interp([route.lifts, route.strikes], route.time, route.pace).mean(axis=0)
     # Even a step on the spot shifts the weight and makes an impact.
-    vigour = 0.2 + 0.8 * pace * gait.step_length / (_USUAL_LENGTH * body.height)
+    vigour = 0.3 + 0.7 * pace * gait.step_length / (_USUAL_LENGTH * body.height)
     leftward = np.array([LEFTWARD[side] for side in route.sides])
     motion = {}
     for (name, freedom), own_rng in zip(_FREEDOMS.items(), rng.spawn(len(_FREEDOMS)), strict=True):
@@ -122,15 +132,17 @@ def _draw_pushes(
     freedom: Freedom, leftward: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Delays, widths and peaks, one row a step. They vary between people, between sides and from step to step."""
-    shudders = [Push(delay, 0.02, 0.0) for delay in _SHUDDERS]
-    delay, width, peak = np.array([*freedom.pushes, *shudders]).T
-    shudder = np.r_[np.zeros(len(freedom.pushes)), freedom.shudder * np.exp(-_SHUDDERS / 0.3) * 2]
+    delay, width, peak, scatter = np.array(
+        [(*push, 0.0) for push in freedom.pushes]
+        + [(delay, 0.02, 0.0, freedom.shudder * np.exp((0.2 - delay) / 0.3)) for delay in _SHUDDERS]
+        + [(delay, 0.05, 0.0, freedom.quirk) for delay in _QUIRKS]
+    ).T
     habit = np.clip(rng.normal(size=(5, len(peak))), -2, 2)
     chance = np.clip(rng.normal(size=(len(leftward), 3, len(peak))), -3, 3).transpose(1, 0, 2)
     side = leftward[:, None]
 
     peaks = peak * (1 + freedom.individuality * habit[0]) * (1 + 0.06 * side * habit[1] + 0.08 * chance[0])
-    peaks += shudder * (habit[2] + 0.7 * chance[1])
+    peaks += scatter * (0.9 * habit[2] + 0.4 * side * habit[1] + 0.6 * chance[1])
     delays = delay + 0.012 * habit[3] + 0.008 * chance[2]
     widths = np.broadcast_to(width * (1 + 0.08 * habit[4]), delays.shape)
     return delays, widths, peaks * side if freedom.mirrored else peaks

@@ -93,7 +93,6 @@ def plan_route(
     under_way = ease(time, start - 0.4 * step, strikes[0] + 0.6 * step)
     under_way *= 1 - ease(time, strikes[-2] - 0.9 * step, strikes[-1])
     pace = under_way * (1 - 0.65 * turning) * (1 + 0.02 * wander(len(time), 0.6, drift_rng))
-    heading = heading + np.radians(1.0) * under_way * wander(len(time), 1.0, drift_rng)
     velocity = (gait.step_length / step * pace)[:, None] * np.column_stack([np.cos(heading), np.sin(heading)])
     place = cumulative_trapezoid(velocity, time, axis=0, initial=0)
     return Route(

@@ -17,6 +17,7 @@ from movelab.simulate.walking import walking
 
 # In body heights. Beyond the longer, the legs would not reach the floor.
 _STEP_LENGTHS = (0.1, 0.48)
+_MOST_SAMPLES = 2_000_000
 
 
 def walk(
@@ -52,7 +53,7 @@ def walk(
     """
     _check("duration", duration, 1, 7200, "s")
     _check("rate", rate, 10, 2000, "Hz")
-    _check("standing", standing, 0, 7200, "s")
+    _check("standing", standing, 0.5, 3600, "s")
     _check("noise", noise, 0, 1000, "times a wearable's")
     for name, value, low, high, unit in (
         ("height", height, 1.0, 2.3, "m"),
@@ -61,6 +62,11 @@ def walk(
     ):
         if value is not None:
             _check(name, value, low, high, unit)
+    if duration * rate > _MOST_SAMPLES:
+        raise InputError(
+            f"A simulated walk is held in memory, so it has at most {_MOST_SAMPLES:,} samples, but {duration:g} s at "
+            f"{rate:g} Hz are {duration * rate:,.0f}. Lower the duration or the rate."
+        )
     angles = None if turns is None else _checked_angles(turns)
 
     body_rng, gait_rng, route_rng, movement_rng, wearing_rng, noise_rng = _generator(seed).spawn(6)

@@ -11,10 +11,16 @@ from movelab.simulate.feet import Foot
 from movelab.simulate.pelvis import step_motion
 from movelab.simulate.route import Gait, Route
 
-# Nobody stands quite still: the standard deviations of slow sway, in metres and radians.
-_SWAY = {"forward": 0.003, "left": 0.002, "yaw": 0.002, "pitch": 0.003, "roll": 0.0015}
-# At full pace the pelvis is lower by this share of the step length, and tipped forward by this angle.
-_CROUCH = 0.04
+# The standard deviations of slow sway, in metres and radians, when standing and at full pace.
+_SWAY = {
+    "forward": (0.003, 0.005),
+    "left": (0.002, 0.006),
+    "yaw": (0.002, 0.02),
+    "pitch": (0.003, 0.012),
+    "roll": (0.0015, 0.007),
+}
+# At full pace the pelvis is lower, by this times step length squared over height, and tipped forward by this angle.
+_CROUCH = 0.11
 _LEAN = np.radians(2.0)
 
 
@@ -33,11 +39,11 @@ class _Segment:
 def walking(body: Body, gait: Gait, route: Route, rng: np.random.Generator) -> Movement:
     step_rng, sway_rng, foot_rng = rng.spawn(3)
     motion = step_motion(body, gait, route, step_rng)
-    for name, size in _SWAY.items():
-        motion[name] += size * wander(len(route.time), 0.5, sway_rng)
-
     pace = smoothed(route.pace, 0.2)
-    height = body.pelvis_height - _CROUCH * gait.step_length * pace + motion["up"]
+    for name, (still, moving) in _SWAY.items():
+        motion[name] += (still + (moving - still) * pace) * wander(len(route.time), 0.5, sway_rng)
+
+    height = body.pelvis_height - _CROUCH * (gait.step_length * pace) ** 2 / body.height + motion["up"]
     floor = Pose(np.column_stack([route.place, np.zeros(len(pace))]), turned(route.heading))
     spine = floor.point(
         np.column_stack([PELVIS_AHEAD_OF_HEELS * body.height + motion["forward"], motion["left"], height])
