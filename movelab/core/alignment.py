@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from movelab.core.mounting import mounting_matrix
+from movelab.core.mounting import BODY_MOUNTING, mounting_matrix
 from movelab.core.recording import (
     BODY_AXES,
-    BODY_MOUNTING,
     INERTIAL,
     UNKNOWN_PLACE,
     G,
