@@ -131,7 +131,8 @@ def _chosen_trial(file: Path, asked: str | None) -> tuple[str, dict[str, Any]]:
 
 
 def _streams(place: str, unit: dict[str, Any]) -> list[Stream]:
-    streams, clocks = [], {}
+    streams = []
+    clocks: dict[tuple[float, int], np.ndarray] = {}
     for key, (quantity, stated_unit) in _CHANNELS.items():
         values = np.asarray(unit.get(key, []), dtype=float)
         if not values.size:
@@ -188,16 +189,14 @@ def _period_events(period: dict[str, Any], rate: float, *, strides_in_samples: b
         return []
     strikes, feet = times("InitialContact_Event"), sides("InitialContact_LeftRight")
     strides = times("Stride_InitialContacts", 1 / rate if strides_in_samples else 1.0).reshape(-1, 2)
-    lengths = numbers("Stride_Length")
-    measured = np.isfinite(lengths)
     # A strike was missed where one is marked missing, and where one foot strikes twice running.
-    unbroken = true_runs(np.isfinite(np.diff(strikes)) & (feet[1:] != feet[:-1]))
+    unbroken = true_runs(np.isfinite(np.diff(strikes)) & ((feet[1:] != feet[:-1]) | pd.isna(feet[1:])))
     tables = [
         instants("heel_strike", strikes, side=feet),
         spans("seen", strikes[unbroken[:, 0]], strikes[unbroken[:, 1]], of="heel_strike"),
         spans("walking", start, end),
         instants("toe_off", times("FinalContact_Event"), side=sides("FinalContact_LeftRight")),
-        spans("stride", strides[measured, 0], strides[measured, 1], length=lengths[measured]),
+        spans("stride", strides[:, 0], strides[:, 1], length=numbers("Stride_Length")),
         spans("turn", times("Turn_Start"), times("Turn_End"), angle=numbers("Turn_Angle")),
         spans("seen", start, end, of="turn"),
     ]

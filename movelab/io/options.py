@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,7 +36,7 @@ def is_blank(value: object) -> bool:
 
 
 def check_options(**given: Any) -> Options:
-    checks = {
+    checks: dict[str, Callable[[Any], Any]] = {
         "sensor": lambda value: clean_place(_text("sensor", value, "lower_back")),
         "mounting": clean_mounting,
         "rate": _rate,

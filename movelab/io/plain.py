@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from movelab.core.mounting import BODY_MOUNTING
+from movelab.core.mounting import BODY_MOUNTING, clean_mounting
 from movelab.core.recording import BODY_AXES, DEVICE_AXES, INERTIAL
 from movelab.errors import InputError
 from movelab.io.columns import Column, understand
@@ -15,7 +15,7 @@ from movelab.io.tables import Table, key_of, load_table
 from movelab.io.timestamps import seconds_in
 from movelab.io.units import factor_of
 
-STATED_OPTIONS = ("sensor", "mounting", "height", "sensor_height", "rate")
+_STATED_UNITS = {"sensor": "", "mounting": "", "height": "m", "sensor_height": "m", "rate": "Hz"}
 
 
 def read_plain(file: Path, options: Options) -> Contents:
@@ -27,7 +27,7 @@ def read_plain(file: Path, options: Options) -> Contents:
         raise _no_movement(table.names)
     if len(table.cells) < 2:
         raise InputError(f"A recording needs two or more rows of samples, but this has {len(table.cells)}.")
-    stated = check_options(**{name: table.stated.get(name) for name in STATED_OPTIONS})
+    stated = _stated_options(table, options)
 
     clocks = [name for name, column in columns.items() if column.quantity == "time"]
     rate = options.rate or stated.rate
@@ -55,6 +55,21 @@ def read_plain(file: Path, options: Options) -> Contents:
     )
 
 
+def _stated_options(table: Table, options: Options) -> Options:
+    """The options in the comment lines. One that is wrong does no harm where the user gives their own."""
+    stated = {}
+    for name, unit in _STATED_UNITS.items():
+        value = table.stated.get(name, "").removesuffix(unit)
+        try:
+            check_options(**{name: value})
+        except InputError as error:
+            if getattr(options, name) is None:
+                raise InputError(f"The comment '# {name}' above the table is wrong. {error}") from error
+        else:
+            stated[name] = value
+    return check_options(**stated)
+
+
 def _by_stream(columns: dict[str, Column]) -> list[dict[str, str]]:
     """For each quantity of each sensor, marker or plate, the name of the column of each axis."""
     groups: dict[tuple[str, str], dict[str, str]] = {}
@@ -79,7 +94,7 @@ def _stream(
             f"The axes of one quantity share a unit, but {_listed(list(axes.values()))} do not. Convert them."
         )
     values = {axis: table.numbers(name) for axis, name in axes.items()}
-    mounting = ""
+    mounting = clean_mounting(table.stated.get(key_of(f"{first.label} mounting"), ""))
     if first.quantity == "cop" and set(axes) == {"ap", "ml"}:
         notes.append("The centre of pressure has x forward and y to the left: ap is x, and ml (to the right) is -y.")
         ordered = [values["ap"], -values["ml"], 0 * np.abs(values["ap"])]

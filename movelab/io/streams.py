@@ -53,13 +53,13 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
         raise InputError("A recording holds samples, but every value here is missing. Export the file again.")
     if origin:
         notes.append(
-            f"The file's clock starts at {origin:.15g} s, which was subtracted so that time starts at 0. To keep events "
-            "from the same clock in step, open them with read_reference(path, recording=recording)."
+            f"The file's clock starts at {origin:.15g} s, which was subtracted so that time starts at 0. To keep "
+            "events from the same clock in step, open them with read_reference(path, recording=recording)."
         )
 
     labels = {kind: _labels(streams, kind) for kind in ("sensor", "marker", "plate")}
     channels: dict[str, np.ndarray] = {}
-    for stream in streams:
+    for stream in sorted(streams, key=lambda one: list(DIMENSIONS).index(one.quantity)):
         names = labels[DIMENSIONS[stream.quantity][1]]
         if stream.quantity not in channels:
             channels[stream.quantity] = np.full((len(stream.values), len(names), 3), np.nan)
@@ -67,6 +67,8 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
 
     rate = rates.get("time") or rates["plate_time"]
     person = check_options(**{name: _chosen(name, options, contents, notes) for name in ("height", "sensor_height")})
+    if contents.stated.rate and abs(contents.stated.rate / rate - 1) > 0.001:
+        notes.append(f"The file states a rate of {contents.stated.rate:g} Hz, but it was read at {rate:g} Hz.")
     mounting = _chosen("mounting", options, contents, notes)
     return make_recording(
         channels,
@@ -122,7 +124,8 @@ def _on_even_clocks(
     tidy = {key: tidy_samples(group[0].time, np.hstack([s.values for s in group])) for key, group in groups.items()}
     origin = min(samples.start for samples in tidy.values())
 
-    even, rates = [], {}
+    even: list[Stream] = []
+    rates: dict[str, float] = {}
     for clock in sorted({clock for clock, _ in groups}, reverse=True):
         members = {key: samples for key, samples in tidy.items() if key[0] == clock}
         # The fastest stream sets the rate, so that none needs a filter against aliasing.
@@ -214,7 +217,8 @@ def _mounting(streams: list[Stream], sensor: str, chosen: str | None, notes: lis
     named = {one.mounting for one in streams if one.label == sensor and one.quantity in INERTIAL}
     if len(named) > 1:
         raise InputError(
-            f"All columns of one sensor use the same axes, but those of {sensor} mix x, y, z with v, ml, ap. Rename them."
+            f"All columns of one sensor use the same axes, but those of {sensor} mix x, y, z with v, ml, ap. "
+            "Rename them."
         )
     own = named.pop()
     if chosen and own and chosen != own:

@@ -41,7 +41,7 @@ class Table:
         column = self.cells[name]
         if column.dtype.kind in "fiu":
             return column.to_numpy(dtype=float)
-        text = column.astype("str").fillna("").str.strip().str.replace("−", "-")
+        text = self.text(name).fillna("").str.normalize("NFKC").str.strip().str.replace("−", "-")
         text = text.str.replace(r"^'|(?<=\d)[\s'’](?=\d{3}(?!\d))", "", regex=True)
         text = text.mask(text.str.lower().isin(_MISSING))
         decimal = _decimal_mark(text.dropna()) or self.decimal
@@ -58,14 +58,18 @@ class Table:
         # to_numeric is not exact in the last digit.
         return plain.astype(float).to_numpy()
 
+    def text(self, name: str) -> pd.Series:
+        """A column of text in which labels that look the same are the same, however accents and spaces were typed."""
+        return self.cells[name].astype("str").str.normalize("NFC").str.replace("\xa0", " ")
+
     def words(self, name: str) -> pd.Series:
         """A column of text, with NaN for marks such as n/a."""
-        column = self.cells[name].astype("str")
+        column = self.text(name)
         return column.mask(column.str.lower().isin(_MISSING))
 
     def inferred(self, name: str) -> pd.Series:
         """A user's own column: numbers or truth values if all its cells are, and else text. 007 stays text."""
-        column = self.cells[name].astype("str")
+        column = self.text(name)
         lowered = column.str.lower()
         if len(column) and lowered.isin(["true", "false"]).all():
             return lowered == "true"
@@ -107,7 +111,7 @@ def load_table(file: Path, expects: Callable[[str], object], *, as_text: bool = 
 
     With `as_text` every cell stays as it was written; without, columns of plain numbers are parsed at once.
     """
-    text, notes = load_text(file)
+    text, notes = load_text(file, exact=as_text)
     *lines, rest = text.split("\n", _LINES_SEARCHED)
     if len(lines) < _LINES_SEARCHED:
         lines.append(rest)
@@ -115,13 +119,15 @@ def load_table(file: Path, expects: Callable[[str], object], *, as_text: bool = 
     names = _split(lines[row].lstrip("# "), separator)
     if len(names) > MOST_COLUMNS:
         raise InputError(f"A table has at most {MOST_COLUMNS} columns, but this has {len(names)}. Save fewer.")
-    pairs = (re.fullmatch(r'"?#\s*([\w -]{1,40})[:=](.*)', line.strip().rstrip(',;\t"')) for line in lines[:row])
-    stated = {key_of(pair[1]): pair[2].strip() for pair in pairs if pair}
+    stated = _stated(lines[:row])
 
     below = _split(lines[row + 1], separator) if row + 1 < len(lines) else []
-    units = [cell.strip("[]() ") for cell in below]
-    if any(units) and all(is_unit(unit) for unit in units if unit) and len(units) == len(names):
-        names = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)]
+    units = [cell.strip("[]()- ") for cell in below]
+    if any(below) and all(is_unit(unit) for unit in units if unit) and len(units) == len(names):
+        names = [
+            f"{name} [{unit}]" if unit and not split_unit(name)[1] else name
+            for name, unit in zip(names, units, strict=True)
+        ]
         row += 1
 
     body = text[sum(len(line) + 1 for line in lines[: row + 1]) :]
@@ -141,6 +147,13 @@ def _split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
     except csv.Error:
         return []
+
+
+def _stated(lines: list[str]) -> dict[str, str]:
+    # A spreadsheet splits a comment into cells at its commas, and saves them with its own separator and quotes.
+    plain = (re.sub(r"[;\t|]", ",", line.replace('"', "")).strip(", ") for line in lines)
+    pairs = (re.fullmatch(r"#([^:=]{1,100})[:=](.*)", line) for line in plain)
+    return {key_of(pair[1]): pair[2].strip(", ") for pair in pairs if pair}
 
 
 def _find_header(lines: list[str], expects: Callable[[str], object]) -> tuple[int, str]:

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from pathlib import Path
 
@@ -27,6 +28,7 @@ _OTHER_FORMATS = {
     b"MATLAB": "a MATLAB file",
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
+_ESCAPED_TO_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 
 
@@ -36,13 +38,20 @@ def head_of(file: Path) -> bytes:
         return stream.read(_HEAD)
 
 
-def load_text(file: Path) -> tuple[str, list[str]]:
-    """The text with plain line ends, and notes on what had to be guessed or left out."""
+def load_text(file: Path, *, exact: bool = False) -> tuple[str, list[str]]:
+    """The text with plain line ends, and notes on what had to be guessed or left out.
+
+    `exact` is for tables whose words matter and that carry no notes: what would be garbled or cut off is refused.
+    """
     notes: list[str] = []
     raw = _unpacked(file, notes) if head_of(file).startswith(_GZIP) else file.read_bytes()
-    text = _decoded(raw, notes).lstrip("\ufeff").rstrip("\x00\x1a")
+    if exact and notes:
+        raise InputError("The compressed file is cut off. Copy it again.")
+    text = _decoded(raw, notes, exact).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```.*", "", text)
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"A table is text, but line {line} holds binary data. Export or copy the file again.")
@@ -69,7 +78,7 @@ def _unpacked(file: Path, notes: list[str]) -> bytes:
     return bytes(data)
 
 
-def _decoded(raw: bytes, notes: list[str]) -> str:
+def _decoded(raw: bytes, notes: list[str], exact: bool) -> str:
     head = raw[:4096]
     for signature, what in _OTHER_FORMATS.items():
         if head.startswith(signature):
@@ -86,6 +95,9 @@ def _decoded(raw: bytes, notes: list[str]) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
-        # Tables are mostly digits, too little language for a detector to beat the commonest code page.
-        notes.append("The text is not UTF-8; it was read as Windows-1252.")
-        return raw.decode("cp1252", errors="replace")
+        notes.append("The text is not all UTF-8; the rest was read as Windows-1252.")
+    # Tables hold too little language to detect a code page by, but no Western word has three accents in a row.
+    text = raw.decode("utf-8", errors="surrogateescape")
+    if exact and any(re.search("[\udc80-\udcff]", word) for word in re.findall(r"[^\x00-\x7f]{3,}", text)):
+        raise InputError("The text is in a code page that cannot be told from the file. Save it as CSV in UTF-8.")
+    return text.translate(_ESCAPED_TO_WESTERN)

@@ -169,6 +169,8 @@ def _grid_with_holes(time: np.ndarray, interval: float) -> tuple[np.ndarray, flo
 def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     delay = np.maximum.accumulate(time) - time
     latest = float(time[delay.argmax()])
+    written_interval = np.median(np.diff(time))
+    mostly_rising = (np.diff(time) < 0).mean() < 0.1
     if delay.any():
         notes.append(f"Sorted {(delay > 0).sum()} sample(s) whose timestamp runs backward.")
         order = np.argsort(time, kind="stable")
@@ -180,7 +182,9 @@ def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[n
         notes.append(f"Left out {copies.size} sample(s) that were written twice.")
         time, values = np.delete(time, copies), np.delete(values, copies, axis=0)
     steps = np.diff(time)
-    if delay.max() > LONGEST_DELAY and steps.min() <= 0.75 * np.median(steps):
+    # Rows that were only shuffled sort into even steps. Two runs of a restarted clock crowd between each other.
+    crowded = steps.min() <= 0.75 * (written_interval if mostly_rising else np.median(steps))
+    if delay.max() > LONGEST_DELAY and crowded:
         raise InputError(
             f"Time runs forward in a recording, but here it jumps back by {delay.max():.6g} s, to {latest:.12g} s. "
             "If the clock was restarted, save each part in a file of its own."
@@ -207,5 +211,6 @@ def _usual_interval(time: np.ndarray) -> float:
     middle = np.quantile(steps, 0.5, method="lower")
     usual = float(steps[(steps > 0.5 * middle) & (steps < 1.5 * middle)].mean())
     mean = _throughput(time)
-    # Where samples come in bursts, the commonest interval is that of their delivery.
-    return usual if mean / 2 < usual < 1.1 * mean else mean
+    # A clock that skips samples shows its rate in the commonest interval. Late samples that catch up in bursts do not.
+    in_bursts = usual < mean / 2 or (steps <= 0.5 * middle).mean() > 0.01
+    return mean if in_bursts else usual

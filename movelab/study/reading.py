@@ -11,7 +11,8 @@ from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.io.reading import read, reader_of
-from movelab.io.tables import key_of, load_table, naming
+from movelab.io.tables import key_of, load_table, naming, split_unit
+from movelab.io.units import factor_of
 from movelab.reference.reading import read_reference
 
 _PATHS = ("file", "reference", "recipe")
@@ -29,20 +30,20 @@ def read_study(path: PathLike) -> pd.DataFrame:
     """
     file = existing_file(path)
     with naming(file):
-        table = load_table(file, lambda name: key_of(name) in _KNOWN, as_text=True)
+        table = load_table(file, _meaning, as_text=True)
         columns: dict[str, Any] = {}
         for name in table.names:
-            key = key_of(name) if key_of(name) in _KNOWN else name
+            key = _meaning(name) or name
             if key in columns:
                 raise InputError(f"A study has one column {key}, but this has two. Rename or remove one.")
             if key in _PATHS:
-                columns[key] = table.words(name).map(lambda cell: _beside(file, cell), na_action="ignore").astype("str")
+                columns[key] = [_beside(file, cell) for cell in table.cells[name].where(table.words(name).notna())]
             elif key in _NUMBERS:
-                columns[key] = table.numbers(name)
+                columns[key] = table.numbers(name) * _factor(key, split_unit(name)[1])
             elif key in _WORDS:
                 columns[key] = table.words(name).str.lower() if key == "test" else table.words(name)
             else:
-                columns[key] = table.cells[name] if key == "person" else table.inferred(name)
+                columns[key] = table.text(name) if key == "person" else table.inferred(name)
         return check_study(pd.DataFrame(columns, index=table.cells.index))
 
 
@@ -99,11 +100,29 @@ def read_row_reference(row: Mapping[Any, Any], recording: xr.Dataset | None = No
     return read_reference(row["reference"], trial=trial, offset=row.get("offset", 0.0), recording=recording)
 
 
+def _meaning(name: str) -> str | None:
+    """The name that movelab knows a column by. A number's may be followed by its unit, as in `Height (cm)`."""
+    bare = key_of(split_unit(name)[0])
+    return bare if bare in _NUMBERS or key_of(name) in _KNOWN else None
+
+
+def _factor(key: str, unit: str) -> float:
+    if not unit or (key, unit.lower()) == ("rate", "hz"):
+        return 1.0
+    if key == "rate":
+        raise InputError(
+            f"A study's rate is in Hz, but this is in {unit}. If it is no sampling rate, rename the column."
+        )
+    return factor_of("time" if key == "offset" else "position", unit)
+
+
 def _trial_for(path: PathLike, row: Mapping[Any, Any]) -> Any:
     """A row's trial chooses within a file that has trials. For any other file it is only the user's label."""
     return row.get("trial") if reader_of(existing_file(path)).trials else None
 
 
-def _beside(study: Path, cell: str) -> str:
+def _beside(study: Path, cell: str) -> str | None:
+    if is_blank(cell):
+        return None
     # A study written on Windows separates its folders with backslashes.
     return str((study.absolute().parent / as_path(cell.replace("\\", "/"))).resolve())
