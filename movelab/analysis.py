@@ -8,14 +8,16 @@ import xarray as xr
 from movelab.core.files import PathLike
 from movelab.core.method import Method, with_part
 from movelab.core.recipe import read_recipe
-from movelab.core.registry import method_classes
+from movelab.core.registry import is_built_in, method_classes
 from movelab.core.result import Result
 from movelab.errors import InputError, unknown_name
 
 Recipe = Method | PathLike
 
-#: The method behind each test.
-TESTS = {"walk": "Walk"}
+
+def all_tests() -> dict[str, type[Method]]:
+    """The method behind each test. A subclass does not take its parent's test over."""
+    return {cls.test: cls for cls in method_classes().values() if is_built_in(cls) and vars(cls).get("test")}
 
 
 def analyze(recording: xr.Dataset, test: str, *, recipe: Recipe | Sequence[Recipe] | None = None) -> Result:
@@ -29,9 +31,10 @@ def analyze(recording: xr.Dataset, test: str, *, recipe: Recipe | Sequence[Recip
 
 def method_for(test: str, recipe: Recipe | Sequence[Recipe] | None = None) -> Method:
     """The method that `analyze` runs."""
-    if not isinstance(test, str) or test not in TESTS:
-        raise unknown_name("test", test, TESTS)
-    method = method_classes()[TESTS[test]]()
+    tests = all_tests()
+    if not isinstance(test, str) or test not in tests:
+        raise unknown_name("test", test, tests)
+    method = tests[test]()
     recipes = [] if recipe is None else list(recipe) if isinstance(recipe, list | tuple) else [recipe]
     parts = [one if isinstance(one, Method) else read_recipe(one) for one in recipes]  # type: ignore[arg-type]
     # The largest first, so that a recipe of the whole test does not undo a recipe of one part.
@@ -49,8 +52,8 @@ def method_for(test: str, recipe: Recipe | Sequence[Recipe] | None = None) -> Me
 def default_methods() -> dict[str, Method]:
     """The method that the tests use for each role."""
     found: dict[str, Method] = {}
-    for test in TESTS:
-        for member in method_for(test)._family():
+    for test in all_tests().values():
+        for member in test()._family():
             found.setdefault(member.role, member)
     return found
 

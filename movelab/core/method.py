@@ -34,6 +34,8 @@ class Method:
 
     #: What it finds, such as "steps". Methods with one role can stand in for each other in a test or an explorer.
     role: ClassVar[str] = ""
+    #: The name under which `movelab.analyze` runs it, if it is a whole test.
+    test: ClassVar[str] = ""
     #: The kinds of event that it looks for. Tuning scores the first.
     finds: ClassVar[tuple[str, ...]] = ()
     #: The measures that it reports.

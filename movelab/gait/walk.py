@@ -33,7 +33,7 @@ class Walk(Method):
     The rules for bouts and for straight, steady walking are this project's own.
     """
 
-    role = "walk"
+    role = test = "walk"
     finds = ("heel_strike", "toe_off", "stride", "walking", "turn")
     reports = TIMING_MEASURES
 

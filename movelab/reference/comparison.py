@@ -10,8 +10,7 @@ from movelab.core.display import bullet_list, heading, section, table_html
 from movelab.core.events import check_events
 from movelab.core.result import Result
 from movelab.errors import InputError
-from movelab.reference.matching import Matching
-from movelab.reference.truth import TOLERANCE, EventArrays, Truth, ratio, scores_of
+from movelab.reference.truth import TOLERANCE, EventArrays, Scored, Truth
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -62,16 +61,16 @@ def compare(
 
     scores, pairs, unmatched = {}, [], []
     for kind in kinds:
-        true, ours = truth.events.only(kind), events.only(kind)
-        matching = truth.match(kind, ours)
-        scores[kind] = scores_of([matching]) | {"side_agreement": side_agreement(true, ours, matching)}
-        pairs.append(_pairs(kind, true, ours, matching))
-        unmatched += [_rows(true, matching.misses, "miss"), _rows(ours, matching.extras, "extra")]
+        scored = truth.score(kind, events)
+        scores[kind] = scored.scores()
+        pairs.append(_pairs(kind, scored))
+        matching = scored.matching
+        unmatched += [_rows(scored.true, matching.misses, "miss"), _rows(scored.found, matching.extras, "extra")]
     return Comparison(
         scores=pd.DataFrame.from_dict(scores, orient="index").rename_axis("kind"),
         pairs=_in_order(pairs),
         unmatched=_in_order(unmatched),
-        notes=truth.notes,
+        notes=[*truth.notes, *_blind_spot_note(kinds, truth)],
     )
 
 
@@ -86,18 +85,17 @@ def shared_kinds(sought: Sequence[str], truth: Truth) -> list[str]:
     )
 
 
-def side_agreement(true: EventArrays, found: EventArrays, matching: Matching) -> float:
-    """The share of hits whose side is the reference's, among those where the reference gives one."""
-    expected, given = _sides(true)[matching.true], _sides(found)[matching.found]
-    return ratio((expected == given)[expected != ""].sum(), (expected != "").sum())
+def _blind_spot_note(kinds: Sequence[str], truth: Truth) -> list[str]:
+    everywhere = [kind for kind in kinds if kind not in truth.seen]
+    note = (
+        f"The reference marks where it could see {' and '.join(truth.seen)}, but not {', '.join(everywhere)}. "
+        "Extras of the latter count everywhere, also out of its view, so read their recall and not their precision."
+    )
+    return [note] if truth.seen and everywhere else []
 
 
-def _sides(events: EventArrays) -> np.ndarray:
-    side, angle = events.details["side"], events.details["angle"]
-    return np.select([side == "left", side == "right", angle > 0, angle < 0], ["left", "right", "left", "right"], "")
-
-
-def _pairs(kind: str, true: EventArrays, found: EventArrays, matching: Matching) -> pd.DataFrame:
+def _pairs(kind: str, scored: Scored) -> pd.DataFrame:
+    true, found, matching = scored.true, scored.found, scored.matching
     columns: dict[str, object] = {"kind": pd.array([kind] * len(matching.true), dtype="str")}
     for prefix, events, rows in (("", found, matching.found), ("reference_", true, matching.true)):
         columns[f"{prefix}onset"] = events.edges[rows, 0]

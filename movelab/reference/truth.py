@@ -35,6 +35,26 @@ class EventArrays:
         rows = self.kind == kind
         return EventArrays(self.edges[rows], self.kind[rows], {name: x[rows] for name, x in self.details.items()})
 
+    def sides(self) -> np.ndarray:
+        """Each event's side, which for a turn is its direction. Empty where it is unknown."""
+        side, angle = self.details["side"], self.details["angle"]
+        return np.select([side == "left", side == "right", angle > 0, angle < 0], ["left", "right"] * 2, "")
+
+
+@dataclass(frozen=True)
+class Scored:
+    """The found and the true events of one kind, paired."""
+
+    true: EventArrays
+    found: EventArrays
+    seen: np.ndarray | None
+    matching: Matching
+
+    def scores(self) -> dict[str, float]:
+        expected, given = self.true.sides()[self.matching.true], self.found.sides()[self.matching.found]
+        agreement = ratio((expected == given)[expected != ""].sum(), (expected != "").sum())
+        return scores_of([self.matching]) | {"side_agreement": agreement}
+
 
 class Truth:
     """The reference's events that fall within the recording, and where it could see."""
@@ -71,10 +91,11 @@ class Truth:
             self.notes.append(f"{outside} of the reference's events lie outside the recording and were not scored.")
         self.events = EventArrays.of(events[within & ~is_seen])
 
-    def match(self, kind: str, found: EventArrays) -> Matching:
-        """Pair the found events, all of this kind, with the true ones."""
+    def score(self, kind: str, events: EventArrays) -> Scored:
+        """Pair the found events of one kind with the true ones."""
         overlap = self.overlap or (_STRIDE_OVERLAP if kind == "stride" else _OVERLAP)
-        return match(self.events.only(kind).edges, found.edges, self.seen.get(kind), self.tolerance, overlap)
+        true, found, seen = self.events.only(kind), events.only(kind), self.seen.get(kind)
+        return Scored(true, found, seen, match(true.edges, found.edges, seen, self.tolerance, overlap))
 
 
 def scores_of(matchings: Sequence[Matching]) -> dict[str, float]:

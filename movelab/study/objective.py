@@ -59,7 +59,7 @@ class Objective:
             except InputError:
                 # Parameters that a recording cannot bear find nothing in it.
                 events = Result().events
-            self._matchings[method, case] = case.truth.match(self.kind, EventArrays.of(events).only(self.kind))
+            self._matchings[method, case] = case.truth.score(self.kind, EventArrays.of(events)).matching
         return self._matchings[method, case]
 
 

@@ -13,6 +13,7 @@ from movelab.core.method import Method
 from movelab.core.parameters import all_parameters, value_at
 from movelab.core.progress import progress_bar, report
 from movelab.errors import InputError
+from movelab.io.options import is_blank
 from movelab.reference.comparison import shared_kinds
 from movelab.reference.truth import TOLERANCE
 from movelab.study.objective import Case, Objective, summary
@@ -160,9 +161,11 @@ def _cases(
     cases, notes = [], []
     for row in study.to_dict("records"):
         try:
-            events = read_row_reference(row)
-            one = None if events is None else Case.of(read_row(row), events, str(row["person"]), tolerance)
-            if one and kind in one.truth.kinds:
+            if is_blank(row.get("reference")):
+                continue
+            recording = read_row(row)
+            one = Case.of(recording, read_row_reference(row, recording), str(row["person"]), tolerance)
+            if kind in one.truth.kinds:
                 method._analyse(one.workspace)
                 cases.append(one)
                 notes += [f"{one.workspace.recording.attrs.get('source')}: {note}" for note in one.truth.notes]

@@ -1,0 +1,185 @@
+"""What holds for every built-in method. A new role needs only its example in support/examples.py."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy.spatial.transform import Rotation
+from support.examples import example
+
+from movelab.core.events import COLUMNS, ends_of, inside, of_kind, spans
+from movelab.core.parameters import parameters_of
+from movelab.core.recipe import read_recipe
+from movelab.core.recording import INERTIAL, G
+from movelab.core.registry import is_built_in, method_classes
+from movelab.core.workspace import Workspace
+from movelab.errors import InputError
+
+CLASSES = [cls for cls in method_classes().values() if is_built_in(cls)]
+PARAMETERS = [pytest.param(cls, name, id=f"{cls.__name__}.{name}") for cls in CLASSES for name in parameters_of(cls)]
+every_method = pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
+
+
+@cache
+def workspace(role):
+    return Workspace(example(role))
+
+
+@cache
+def usual(cls):
+    return cls()(example(cls.role))
+
+
+def with_signals(recording, change):
+    """The recording with `change(name, values)` in place of each inertial channel."""
+    present = [name for name in INERTIAL if name in recording]
+    return recording.assign({name: recording[name].copy(data=change(name, recording[name].values)) for name in present})
+
+
+def identical(a, b):
+    return (
+        a.events.equals(b.events)
+        and a.measures.equals(b.measures)
+        and (a.tables.keys(), a.signals.keys()) == (b.tables.keys(), b.signals.keys())
+        and all(table.equals(b.tables[name]) for name, table in a.tables.items())
+        and all(signal.equals(b.signals[name]) for name, signal in a.signals.items())
+    )
+
+
+def assert_same_events(found, expected, seconds=0.03):
+    assert set(found["kind"]) == set(expected["kind"])
+    for kind in set(expected["kind"]):
+        a, b = of_kind(found, kind), of_kind(expected, kind)
+        np.testing.assert_allclose(a["onset"], b["onset"], atol=seconds, err_msg=kind)
+        np.testing.assert_allclose(ends_of(a), ends_of(b), atol=seconds, err_msg=kind)
+        np.testing.assert_allclose(a["angle"], b["angle"], atol=2, err_msg=kind)
+        assert a["side"].equals(b["side"]), kind
+
+
+def assert_agrees(result, expected):
+    assert_same_events(result.events, expected.events)
+    pd.testing.assert_frame_equal(result.measures, expected.measures, rtol=0.1, atol=1e-3)
+
+
+def other_values(declared):
+    """Allowed values far from the default."""
+    if declared.is_part:
+        part = declared.default
+        return [part.replace(**{name: v}) for name, one in parameters_of(part).items() for v in other_values(one)]
+    if isinstance(declared.default, bool):
+        return [not declared.default]
+    values = declared.choices or declared.range or ()
+    if isinstance(declared.default, tuple):
+        values = [(value,) for value in values]
+    return [value for value in values if value != declared.default]
+
+
+@every_method
+def test_the_example_gives_it_something_to_find(cls):
+    result = usual(cls)
+    assert result.method == cls()
+    assert set(result.events["kind"]) == set(cls.finds)
+    assert result.events["onset"].is_monotonic_increasing
+    assert {name: str(result.events[name].dtype) for name in COLUMNS} == COLUMNS
+    assert len(result.events) or result.measures["value"].notna().any()
+    assert set(result.measures.index) == set(cls()._measures())
+    assert all("units" in signal.attrs for signal in result.signals.values())
+
+
+@every_method
+def test_it_explains_itself(cls):
+    assert cls.__doc__.strip().partition("\n")[0].endswith(".")
+    assert all(declared.help.endswith(".") for declared in parameters_of(cls).values())
+    assert all(measure.meaning.endswith(".") for measure in cls.reports)
+    assert len({measure.name for measure in cls.reports}) == len(cls.reports)
+
+
+@every_method
+def test_the_input_is_untouched_and_the_result_repeats(cls):
+    recording = example(cls.role)
+    result = cls()(recording)
+    xr.testing.assert_identical(recording, example(cls.role))
+    assert identical(result, usual(cls))
+
+
+@every_method
+def test_a_recipe_round_trips(cls, tmp_path):
+    changed = cls(**{name: others[-1] for name, one in parameters_of(cls).items() if (others := other_values(one))})
+    for method in (cls(), changed, *(cls.preset(name) for name in cls.presets)):
+        method.save(tmp_path / "recipe.toml")
+        assert read_recipe(tmp_path / "recipe.toml") == method
+
+
+@pytest.mark.parametrize(("cls", "name"), PARAMETERS)
+def test_every_parameter_has_an_effect(cls, name):
+    results = [cls(**{name: value})._apply(workspace(cls.role)) for value in other_values(parameters_of(cls)[name])]
+    assert not all(identical(result, usual(cls)) for result in results)
+
+
+@every_method
+@pytest.mark.parametrize("rate", [50, 200])
+def test_the_result_holds_at_other_rates(cls, rate):
+    assert_agrees(cls()(example(cls.role, rate)), usual(cls))
+
+
+@every_method
+@pytest.mark.parametrize("degrees", [(0, 180, 0), (180, 0, 0), (70, -40, 125)], ids=str)
+def test_the_result_holds_with_the_sensor_turned(cls, degrees):
+    matrix = Rotation.from_euler("xyz", degrees, degrees=True).as_matrix()
+    turned = with_signals(example(cls.role), lambda _, values: values @ matrix.T)
+    assert_agrees(cls()(turned.assign_coords(mounting=("sensor", [""] * turned.sizes["sensor"]))), usual(cls))
+
+
+@every_method
+def test_times_follow_the_clock_of_the_recording(cls):
+    recording = example(cls.role)
+    events = cls()(recording.assign_coords(time=recording["time"] + 1000)).events
+    assert_same_events(events.assign(onset=events["onset"] - 1000), usual(cls).events, seconds=1e-6)
+
+
+@every_method
+def test_a_gap_is_noted_and_holds_no_event_and_leaves_the_rest(cls):
+    recording = example(cls.role)
+    time = recording["time"].values
+    gap = spans("gap", 0.45 * time[-1], 0.45 * time[-1] + 0.8)
+    lost = inside(time, gap)
+    result = cls()(with_signals(recording, lambda _, values: np.where(lost[:, None, None], np.nan, values)))
+
+    assert any("missing" in note for note in result.notes)
+    assert not inside(time[lost], result.events).any()
+    assert not inside(result.events["onset"], gap).any()
+    assert result.measures["value"].notna().equals(usual(cls).measures["value"].notna())
+
+    def far_from_gap(events):
+        chosen = events[events["kind"].isin(cls.finds[:1])]
+        return chosen[~inside(chosen["onset"], gap, margin=3) & ~inside(ends_of(chosen), gap, margin=3)]
+
+    assert_same_events(far_from_gap(result.events), far_from_gap(usual(cls).events))
+
+
+HOPELESS = {
+    "at rest": lambda r: with_signals(r, lambda name, x: np.zeros_like(x) + (name == "acc") * np.array([G, 0, 0])),
+    "zeros": lambda r: with_signals(r, lambda _, x: np.zeros_like(x)),
+    "all missing": lambda r: with_signals(r, lambda _, x: np.full_like(x, np.nan)),
+    "five samples": lambda r: r.isel(time=slice(5)),
+    "one sample": lambda r: r.isel(time=slice(1)),
+    "no samples": lambda r: r.isel(time=slice(0)),
+}
+
+
+@every_method
+@pytest.mark.parametrize("case", HOPELESS)
+def test_a_hopeless_signal_gives_an_empty_result_or_an_input_error(cls, case):
+    try:
+        result = cls()(HOPELESS[case](example(cls.role)))
+    except InputError:
+        return
+    assert result.events.empty
+    assert result.events.dtypes.equals(usual(cls).events.dtypes)
+    assert result.notes
+    assert result.measures.index.equals(usual(cls).measures.index)
+    assert not result.measures["value"].fillna(0).any()
+    for name, table in usual(cls).tables.items():
+        assert result.tables[name].dtypes.equals(table.dtypes), name
