@@ -1,0 +1,47 @@
+"""The explorers by name."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING, Any
+
+from movelab.errors import unknown_name
+from movelab.widgets import views
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from movelab.core.files import PathLike
+    from movelab.core.method import Method
+
+_FIRST = ("steps", "turns", "hht", "spectrum")
+
+
+def explorer_names() -> list[str]:
+    """One for each module under `views`, the four at the heart first."""
+    names = [module.name for module in iter_modules(views.__path__)]
+    return [name for name in _FIRST if name in names] + [name for name in names if name not in _FIRST]
+
+
+def explore(
+    recording: xr.Dataset,
+    name: str = "signals",
+    *,
+    reference: pd.DataFrame | xr.Dataset | None = None,
+    method: Method | PathLike | None = None,
+) -> Any:
+    """Open an explorer, such as "steps", "turns" or "signals". In a notebook, end a cell with it to show it.
+
+    `reference` is the ground truth to draw and score against, and `method` the method or recipe to start from.
+    Afterwards `explorer.method`, `.result`, `.reference` and `.code` stand as the user left them.
+    """
+    return explorer_class(name)(recording, reference, method)
+
+
+def explorer_class(name: str) -> Any:
+    """The module `views/timed_walk.py` defines `TimedWalkExplorer`, and so on."""
+    if not isinstance(name, str) or name not in explorer_names():
+        raise unknown_name("explorer", name, explorer_names())
+    return getattr(import_module(f"{views.__name__}.{name}"), name.title().replace("_", "") + "Explorer")

@@ -1,0 +1,246 @@
+"""The frame that every explorer shares: a column of controls beside charts, a headline and tabs."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from threading import RLock
+from typing import Any, ClassVar
+
+import pandas as pd
+import panel as pn
+import xarray as xr
+
+from movelab.core.method import Method
+from movelab.core.recording import check_recording, name_of
+from movelab.core.result import Result
+from movelab.errors import InputError
+from movelab.plots.chart import Chart
+from movelab.widgets import text
+from movelab.widgets.charts import Charts, Point
+from movelab.widgets.jobs import Jobs, sentence
+from movelab.widgets.notebook import load_scripts
+
+SIDEBAR_WIDTH = 250
+WIDE = {"sizing_mode": "stretch_width", "margin": (0, 10, 6, 2)}
+
+_TABS = ".bk-tab {padding: 3px 10px; font-size: 12px}"
+
+
+class Explorer:
+    """An interactive view of one recording. It is the same object in JupyterLab and under `panel serve`.
+
+    Whatever the user can do by mouse, a script can do by setting an attribute.
+    """
+
+    #: The height of the tabs under the charts, in pixels.
+    _tab_height: ClassVar[int] = 150
+    #: The sample that the dashboard opens it on.
+    _sample: ClassVar[str] = "walk"
+
+    def __init__(self, recording: xr.Dataset) -> None:
+        load_scripts()
+        self._recording = check_recording(recording)
+        self._reference: pd.DataFrame | xr.Dataset | None = None
+        #: Python that opens the recording, where no notebook holds it in a variable.
+        self._origin = ""
+        self._lock = RLock()
+        self._message = ""
+        self._banner, self._headline, self._notes = map(text.html_pane, ("message", "headline", "notes"))
+        self._jobs = Jobs(self._failed)
+        self._charts = Charts(on_tap=self._tapped, on_drag=self._dragged)
+        self._code_box = pn.widgets.TextAreaInput(
+            sizing_mode="stretch_both",
+            margin=2,
+            disabled=True,
+            max_length=10**6,
+            stylesheets=["textarea.bk-input[disabled] {font: 12px monospace; color: #222; opacity: 1; cursor: text}"],
+        )
+        self._tabs = pn.Tabs(sizing_mode="stretch_width", stylesheets=[_TABS], margin=(2, 5))
+        self._layout = pn.Row(
+            sizing_mode="stretch_width", min_width=720, styles={"background": "white", "color": "#222"}
+        )
+
+    @property
+    def recording(self) -> xr.Dataset:
+        return self._recording
+
+    @property
+    def method(self) -> Method | None:
+        """The method with its parameters as they stand. None in an explorer that runs no method."""
+        return None
+
+    @property
+    def result(self) -> Result | None:
+        """What the picture shows. None in an explorer that runs no method, or whose method could not run."""
+        return None
+
+    @property
+    def reference(self) -> pd.DataFrame | xr.Dataset | None:
+        """The ground truth. One that does not fit the recording is refused, and `message` says why."""
+        return self._reference
+
+    @reference.setter
+    def reference(self, reference: pd.DataFrame | xr.Dataset | None) -> None:
+        with self._changing():
+            self._take_reference(reference)
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        """The stretch of time in view, in seconds. None is the whole recording."""
+        return self._charts.window
+
+    @window.setter
+    def window(self, window: tuple[float, float] | None) -> None:
+        if window is not None and not (len(window) == 2 and window[0] < window[1]):
+            raise InputError(
+                f"A window is a start and a later end in seconds, such as (10, 20), but this is {window!r}."
+            )
+        self._charts.window = window and (float(window[0]), float(window[1]))
+
+    @property
+    def message(self) -> str:
+        """The sentence above the charts, such as why the last change failed. Empty when there is none."""
+        return self._message
+
+    @property
+    def code(self) -> str:
+        """Python that reproduces what is shown, from `recording`."""
+        return f"import movelab as ml\n\n{self._origin}{self._code()}\n"
+
+    @property
+    def controls(self) -> Any:
+        """The parameters as native ipywidgets, synchronised with the explorer both ways."""
+        raise NotImplementedError
+
+    def ipywidget(self) -> Any:
+        """The whole explorer, for use in an ipywidgets layout."""
+        return pn.ipywidget(self._layout)
+
+    def figure(self) -> Any:
+        """The charts as they stand, as a HoloViews layout to restyle or to save with `holoviews.save`."""
+        from movelab.plots.static import stack_of
+
+        return stack_of(self._charts.object.values()).opts(
+            title="simulated" if self._simulated else "", backend="bokeh"
+        )
+
+    def servable(self, title: str = "movelab") -> Any:
+        """Make this explorer the page of a script run by `panel serve`."""
+        return self._layout.servable(title=title)
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return self._layout._repr_mimebundle_(include, exclude)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {name_of(self._recording)}>"
+
+    # What a view supplies.
+
+    def _sidebar(self) -> list[Any]:
+        raise NotImplementedError
+
+    def _picture(self) -> Any:
+        """What stands between the headline and the tabs."""
+        return self._charts
+
+    def _tab_pages(self) -> Mapping[str, Any]:
+        return {"Notes": self._notes, "Code": self._code_box}
+
+    def _draw(self) -> Mapping[str, Chart]:
+        """The charts for the present state. It may update the view's other panes too."""
+        raise NotImplementedError
+
+    def _code(self) -> str:
+        raise NotImplementedError
+
+    def _take_reference(self, reference: Any) -> None:
+        """Keep the reference, or raise an InputError and keep the one before."""
+        raise NotImplementedError
+
+    def _tapped(self, chart: str, point: Point) -> None:
+        """The user clicked on a chart."""
+
+    def _dragged(self, chart: str, start: Point, end: Point) -> None:
+        """The user dragged on a chart that has `drags`."""
+
+    # What the frame does for it.
+
+    def _open(self, reference: Any) -> None:
+        """Lay out the explorer and show it for the first time."""
+        name = text.html_pane("source")
+        name.object = text.title(name_of(self._recording), simulated=self._simulated)
+        page = {"sizing_mode": "stretch_width", "height": self._tab_height, "scroll": "y-auto"}
+        self._tabs[:] = [(title, pn.Column(content, **page)) for title, content in self._tab_pages().items()]
+        main = [self._headline, self._jobs.view, self._banner, self._picture(), self._tabs]
+        self._layout.objects = [
+            pn.Column(name, *self._sidebar(), width=SIDEBAR_WIDTH),
+            pn.Column(*main, sizing_mode="stretch_width", styles={"min-width": "0"}),
+        ]
+        with self._changing():
+            self._start(reference)
+
+    def _start(self, reference: Any) -> None:
+        self._take_reference(reference)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Redraw after a change of state. If the change fails, say why, and keep the last good picture."""
+        with self._lock, pn.io.hold():
+            before, self._message = self._message, ""
+            try:
+                yield
+            except Exception as error:
+                self._say(sentence(error), problem=True)
+            try:
+                self._charts.object = dict(self._draw())
+                self._code_box.value = self.code
+            except Exception as error:
+                self._say(self._message or sentence(error), problem=True)
+            if before and not self._message:
+                self._say("")
+
+    def _say(self, message: str, *, problem: bool = False) -> None:
+        self._message = message
+        self._banner.object = text.banner(message, problem=problem)
+
+    def _failed(self, message: str) -> None:
+        with self._changing():
+            self._say(message, problem=True)
+
+    def _show_notes(self, notes: list[str]) -> None:
+        self._notes.object = text.notes(notes)
+
+    def _show_tab(self, title: str) -> None:
+        self._tabs.active = list(self._tab_pages()).index(title)
+
+    def _copy_button(self) -> Any:
+        button = small_button("Copy code", "Copy Python that reproduces this", lambda: self._show_tab("Code"))
+        # Browsers offer the clipboard only on localhost and https; elsewhere the tab shows the code to copy by hand.
+        button.js_on_click(args={"box": self._code_box}, code="navigator.clipboard?.writeText(box.value)")
+        return button
+
+    def _close(self) -> None:
+        self._jobs.stop()
+
+    @property
+    def _simulated(self) -> bool:
+        return bool(self._recording.attrs.get("simulated"))
+
+
+def small_button(label: str, hint: str, action: Any, **look: Any) -> Any:
+    return pn.widgets.Button(
+        label=label,
+        description=hint,
+        on_click=lambda _: action(),
+        sizing_mode="stretch_width",
+        height=30,
+        margin=2,
+        **look,
+    )
+
+
+def button_rows(*buttons: Any, columns: int = 3) -> Any:
+    rows = [pn.Row(*buttons[i : i + columns], sizing_mode="stretch_width") for i in range(0, len(buttons), columns)]
+    return pn.Column(*rows, sizing_mode="stretch_width", margin=(4, 8, 0, 0))

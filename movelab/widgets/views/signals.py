@@ -1,0 +1,119 @@
+"""The `signals` explorer."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import xarray as xr
+
+from movelab.core.alignment import align
+from movelab.core.events import check_events
+from movelab.core.recording import DIMENSIONS, notes_of, rate_of, span_of
+from movelab.errors import InputError, unknown_name
+from movelab.plots.chart import Chart
+from movelab.plots.signals import channel_chart, events_chart
+from movelab.reference.truth import Truth
+from movelab.widgets import text
+from movelab.widgets.frame import WIDE, Explorer, button_rows
+
+_AXES = ("device", "body")
+
+
+class SignalsExplorer(Explorer):
+    """A recording as it is: one sensor, marker or plate at a time, with the reference's events below."""
+
+    _tab_height = 120
+
+    def __init__(self, recording: xr.Dataset, reference: pd.DataFrame | None = None, method: None = None) -> None:
+        if method is not None:
+            raise InputError("The signals explorer runs no method. Choose another explorer, such as 'steps'.")
+        super().__init__(recording)
+        self._sources = {
+            f"{dimension} {label}": {dimension: str(label)}
+            for dimension in ("sensor", "marker", "plate")
+            if dimension in self._recording.dims
+            for label in self._recording[dimension].to_numpy()
+        }
+        self._aligned: xr.Dataset | None = None
+        self._choices = {"source": next(iter(self._sources)), "axes": _AXES[0]}
+        self._options = {"source": list(self._sources), "axes": list(_AXES)}
+        self._selects = {
+            name: [pn.widgets.Select(label=name, options=self._options[name], **WIDE)] for name in self._choices
+        }
+        for name, (select,) in self._selects.items():
+            select.param.watch(lambda event, name=name: self._choose(name, event.new), "value")
+        self._native: Any = None
+        self._open(reference)
+
+    @property
+    def source(self) -> str:
+        """What is shown, such as "sensor lower_back" or "marker LHEE"."""
+        return self._choices["source"]
+
+    @source.setter
+    def source(self, source: str) -> None:
+        self._choose("source", source)
+
+    @property
+    def axes(self) -> str:
+        """A sensor's axes: "device" for its own x, y, z, or "body" for v, ml, ap."""
+        return self._choices["axes"]
+
+    @axes.setter
+    def axes(self, axes: str) -> None:
+        self._choose("axes", axes)
+
+    @property
+    def controls(self) -> Any:
+        import ipywidgets
+
+        if self._native is None:
+            for name, value in self._choices.items():
+                dropdown = ipywidgets.Dropdown(description=name, options=self._options[name], value=value)
+                dropdown.observe(lambda change, name=name: self._choose(name, change.new), "value")
+                self._selects[name].append(dropdown)
+            self._native = ipywidgets.VBox([selects[-1] for selects in self._selects.values()])
+        return self._native
+
+    def _choose(self, name: str, value: str) -> None:
+        if value == self._choices[name]:
+            return
+        with self._changing():
+            if value not in self._options[name]:
+                raise unknown_name(name, value, self._options[name])
+            if (name, value) == ("axes", "body") and self._aligned is None:
+                self._aligned = align(self._recording)
+            self._choices[name] = value
+
+    def _sidebar(self) -> list[Any]:
+        return [*(selects[0] for selects in self._selects.values()), button_rows(self._copy_button())]
+
+    def _take_reference(self, reference: pd.DataFrame | None) -> None:
+        if reference is not None:
+            Truth(reference, span_of(self._recording))
+        self._reference = reference
+
+    def _draw(self) -> Mapping[str, Chart]:
+        for name, selects in self._selects.items():
+            for select in selects:
+                select.value = self._choices[name]
+        shown = self._aligned if self.axes == "body" and self._aligned is not None else self._recording
+        where, span = self._sources[self.source], span_of(shown)
+        channels = [shown[name].sel(where) for name, dims in DIMENSIONS.items() if name in shown and dims[1] in where]
+        channels = [channel for channel in channels if channel.notnull().any()]
+        if not channels:
+            raise InputError(f"The {self.source} has no samples: all of them are missing.")
+        charts = {str(one.name): channel_chart(one, span, min(200, 270 // len(channels))) for one in channels}
+        if self._reference is not None:
+            charts["events"] = events_chart(check_events(self._reference), shown)
+        missing = 100 * float(channels[0].isnull().all(channels[0].dims[1]).mean())
+        rate = rate_of(channels[0], str(channels[0].dims[0]))
+        figures = {"duration": f"{span[1] - span[0]:.1f} s", "rate": f"{rate:.4g} Hz", "missing": f"{missing:.2g} %"}
+        self._headline.object = text.figures(figures)
+        self._show_notes(notes_of(shown))
+        return charts
+
+    def _code(self) -> str:
+        ((dimension, label),) = self._sources[self.source].items()
+        return f"signals = {'ml.align(recording)' if self.axes == 'body' else 'recording'}.sel({dimension}={label!r})"
