@@ -1,0 +1,28 @@
+# In a checkout: conda env create -f environment.yml
+name: movelab
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - bokeh>=3.9
+  - charset-normalizer>=3.3
+  - holoviews>=1.23
+  - ipywidgets>=8.1
+  - jupyter_bokeh>=4.0
+  - jupyterlab>=4.4
+  - numpy>=2.0
+  - optuna>=4.2
+  - pandas>=3.0
+  - panel>=1.9,<2
+  - param>=2.2
+  - pooch>=1.8
+  - requests>=2.32
+  - scipy>=1.15
+  - tomlkit>=0.13
+  - tqdm>=4.66
+  - typer>=0.16
+  - xarray>=2026.1
+  - pip
+  - pip:
+      - -e .

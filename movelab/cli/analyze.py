@@ -1,0 +1,44 @@
+"""`movelab analyze`: one clinical test on one recording."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from movelab.cli.options import Reading, Reference, with_reading_options
+from movelab.cli.output import json_text, say
+
+
+@with_reading_options
+def analyze(
+    test: Annotated[str, typer.Argument(metavar="TEST", help="The test that was recorded, such as walk.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The recording.")],
+    recipe: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Saved settings. Repeat it for each part of the test.")
+    ] = None,
+    reference: Reference = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print measures, events and notes as JSON.")] = False,
+    *,
+    reading: Reading,
+) -> None:
+    """Run a test on a recording and print its measures."""
+    from movelab.analysis import method_for
+    from movelab.cli.inputs import read_with_reference
+    from movelab.reference.comparison import compare
+
+    # A misspelt test or a bad recipe shows before a long recording is read.
+    method = method_for(test, recipe)
+    recording, truth = read_with_reference(files, reference, reading)
+    result = method(recording)
+    comparison = None if truth is None else compare(result, truth)
+    if not as_json:
+        say(str(result))
+        if comparison:
+            say("", "Against the reference (errors are found minus true, in seconds):", str(comparison))
+        return
+    document = {
+        "measures": result.measures.to_dict("index"),
+        "events": result.events.to_dict("records"),
+        "notes": [*result.notes, *(comparison.notes if comparison else [])],
+    }
+    say(json_text(document | ({"scores": comparison.scores.to_dict("index")} if comparison else {})))

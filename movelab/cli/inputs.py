@@ -1,0 +1,54 @@
+"""Opening the files that a command names. Commands import this when they run, since it loads pandas and xarray."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+import xarray as xr
+
+from movelab.cli.options import Reading, flag_of
+from movelab.core.files import existing_file
+from movelab.errors import InputError
+from movelab.io.reading import read, reader_of
+from movelab.io.tables import key_of, load_table, split_unit
+from movelab.study.reading import read_row_reference
+
+
+def has_trials(path: Path) -> bool:
+    """Whether the file's format holds trials, each with its own reference."""
+    return reader_of(existing_file(path)).trials is not None
+
+
+def table_kind(path: Path) -> Literal["events", "study"] | None:
+    """What the header of a text table shows it to be, if it is no recording."""
+
+    def key(name: str) -> str:
+        return key_of(split_unit(name)[0])
+
+    file = existing_file(path)
+    try:
+        table = load_table(file, lambda name: key(name) in ("onset", "kind", "file", "person"), as_text=True)
+    except InputError:
+        return None
+    keys = set(map(key, table.names))
+    return "events" if "onset" in keys else "study" if keys & {"file", "person"} else None
+
+
+def read_with_reference(
+    files: Sequence[Path], reference: Path | None, reading: Reading
+) -> tuple[xr.Dataset, pd.DataFrame | None]:
+    """The recording in `files`, and the reference on its clock. The trial is looked for in whichever has trials."""
+    trial = reading.get("trial")
+    if trial and reference and has_trials(reference) and not any(map(has_trials, files)):
+        reading = reading | {"trial": None}
+    source: Any = files[0] if len(files) == 1 else list(files)
+    recording = read(source, **reading)
+    return recording, read_row_reference({"reference": reference, "trial": trial}, recording)
+
+
+def refuse_reading_options(reading: Reading, path: Path, what: str) -> None:
+    """An option that would have no effect is an error, lest the user believe that it had one."""
+    if reading:
+        flags = ", ".join(map(flag_of, reading))
+        raise InputError(f"Reading options are for a recording, but {path.name} is {what}. Leave out {flags}.")

@@ -1,0 +1,78 @@
+"""The options that several commands share."""
+
+import inspect
+import re
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from movelab.errors import InputError
+
+Reference = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The true events: a table of events, or a Mobilise-D data.mat.")
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
+Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")]
+
+#: The keywords of `movelab.read` that the user gave.
+Reading = dict[str, Any]
+
+_READING = {
+    "sensor": (str | None, "PLACE", "Where the sensor was worn, such as lower_back; of several, the one to keep."),
+    "mounting": (str | None, "X,Y,Z", "Where x, y and z roughly point, such as up,right,forward."),
+    "rate": (float | None, "HZ", "Samples a second, for a file without timestamps."),
+    "trial": (str | None, "NAME", "Which trial of a file that holds several, such as Test11/Trial1."),
+    "height": (float | None, "METRES", "The person's height."),
+    "sensor_height": (float | None, "METRES", "The sensor's height above the floor, while the person stands."),
+    "units": (str | None, "LIST", "Units that the file omits or states wrongly, such as acc=g,gyr=rad/s,time=ms."),
+}
+_KEYWORD = re.compile(rf"""\b({"|".join(_READING)})=("[^"]*"|\{{[^}}]*\}}|\d+(?:\.\d+)?)""")
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `movelab.read`. Those that the user gave reach it as its `reading` parameter."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        reading = {name: value for name in _READING if (value := arguments.pop(name)) is not None}
+        if "units" in reading:
+            reading["units"] = _units(reading["units"])
+        command(**arguments, reading=reading)
+
+    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
+    shared = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind, typer.Option(flag_of(name), metavar=metavar, help=text)],
+        )
+        for name, (kind, metavar, text) in _READING.items()
+    ]
+    run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
+    run.__annotations__ = {one.name: one.annotation for one in own + shared}
+    return run
+
+
+def flag_of(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def with_option_hint(message: str) -> str:
+    """A message that advises a keyword of `movelab.read`, followed by the same advice as an option."""
+    hints = []
+    for keyword, value in _KEYWORD.findall(message):
+        pairs = re.findall(r"""["'](\w+)["']: ["']([^"']+)["']""", value)
+        plain = ",".join(map("=".join, pairs)) or value.strip('"')
+        hints.append(f'{flag_of(keyword)} "{plain}"' if " " in plain else f"{flag_of(keyword)} {plain}")
+    return f"{message} On the command line: {' or '.join(dict.fromkeys(hints))}" if hints else message
+
+
+def _units(text: str) -> dict[str, str]:
+    pairs = [item.split("=") for item in text.split(",")]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"--units is a list such as acc=g,gyr=rad/s, but this is {text!r}.")
+    return {quantity.strip(): unit.strip() for quantity, unit in pairs}
