@@ -99,7 +99,8 @@ def _gaps(signal: xr.DataArray) -> str:
         return ""
     starts, seconds = np.array([runs[:, 0], runs[:, 1] - runs[:, 0]]) / rate_of(signal, str(signal.dims[0]))
     longest = seconds.argmax()
-    return f"{len(runs)}, {seconds.sum():.2f} s in all; the longest is {seconds[longest]:.2f} s, at {starts[longest]:.2f} s"
+    total = f"{len(runs)}, {seconds.sum():.2f} s in all"
+    return f"{total}; the longest is {seconds[longest]:.2f} s, at {starts[longest]:.2f} s"
 
 
 def _event_facts(events: pd.DataFrame) -> Facts:

@@ -47,7 +47,7 @@ def gaussian(x: np.ndarray, sigma: float, rate: float, derivative: int = 0) -> n
     """Smooth with a Gaussian of `sigma` seconds, and optionally differentiate with respect to seconds."""
 
     def smooth(stretch: np.ndarray) -> np.ndarray:
-        # Differences of the smoothed signal stay right when sigma is under a sample; a sampled derivative kernel does not.
+        # Differences stay right when sigma is under a sample; a sampled derivative kernel does not.
         smoothed = ndimage.gaussian_filter1d(stretch, sigma * rate, axis=0, mode="reflect")
         for _ in range(derivative):
             smoothed = np.gradient(smoothed, 1 / rate, axis=0) if len(smoothed) > 1 else np.zeros_like(smoothed)
