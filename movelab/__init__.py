@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from movelab.study.reading import read_study
     from movelab.study.tuning import tune
     from movelab.widgets.catalogue import explore
+    from movelab.widgets.dashboard import dashboard
 
 __all__ = [
     "InputError",
@@ -34,6 +35,7 @@ __all__ = [
     "align",
     "analyze",
     "compare",
+    "dashboard",
     "explore",
     "gait",
     "parameter",
@@ -55,6 +57,7 @@ __getattr__, __dir__ = lazy_names(
         "align": "core.alignment",
         "analyze": "analysis",
         "compare": "reference.comparison",
+        "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",
         "gait": "gait",
         "parameter": "core.parameters",

@@ -15,3 +15,12 @@ def data():
     folder = os.environ.get("MOVELAB_DATA", "")
     need(folder and Path(folder).is_dir(), "set MOVELAB_DATA to the folder of real recordings to run this test")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium. Playwright's event loop must not outlive the module, since notebooks run their own."""
+    from support.browser import chromium
+
+    with chromium() as started:
+        yield started

@@ -6,7 +6,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
-from movelab.errors import unknown_name
+from movelab.errors import InputError, unknown_name
 from movelab.widgets import views
 
 if TYPE_CHECKING:
@@ -38,6 +38,15 @@ def explore(
     Afterwards `explorer.method`, `.result`, `.reference` and `.code` stand as the user left them.
     """
     return explorer_class(name)(recording, reference, method)
+
+
+def explorer_for(recipe: Method, preferred: str = "") -> str:
+    """The explorer that runs this method or one of its parts."""
+    roles = [member.role for member in recipe._family()]
+    suiting = [name for name in explorer_names() if getattr(explorer_class(name), "_role", None) in roles]
+    if not suiting:
+        raise InputError(f"No explorer runs {type(recipe).__name__}. Call that method on a recording in a script.")
+    return preferred if preferred in suiting else min(suiting, key=lambda name: roles.index(explorer_class(name)._role))
 
 
 def explorer_class(name: str) -> Any:

@@ -221,6 +221,10 @@ class Explorer:
         button.js_on_click(args={"box": self._code_box}, code="navigator.clipboard?.writeText(box.value)")
         return button
 
+    def _opened_by(self, code: str) -> None:
+        self._origin = code
+        self._code_box.value = self.code
+
     def _close(self) -> None:
         self._jobs.stop()
 

@@ -1,0 +1,200 @@
+"""One page that holds every explorer, on samples, on the files given, and on what its visitor drops."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+
+from movelab import samples
+from movelab.core.files import PathLike, as_path
+from movelab.core.method import Method
+from movelab.core.recipe import read_recipe
+from movelab.errors import InputError
+from movelab.widgets import text
+from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_names
+from movelab.widgets.jobs import sentence
+from movelab.widgets.notebook import load_scripts
+from movelab.widgets.sources import Opened, Source
+from movelab.widgets.uploads import LIMIT_MB, Dropper, Uploads
+
+_BAR = {"background": "#F1F4F7", "border-bottom": "1px solid #D5DBE1"}
+_INLINE = ".bk-input-group {flex-direction: row; align-items: center; gap: 6px} label {color: #555; margin: 0}"
+
+
+def dashboard(
+    explorer: str | None = None,
+    files: Sequence[PathLike] = (),
+    *,
+    reference: PathLike | None = None,
+    recipe: PathLike | None = None,
+    **reading: Any,
+) -> "Dashboard":
+    """The page of `movelab serve`, for a script of your own: end the script with `ml.dashboard().servable()`.
+
+    It opens `explorer` on the first of `files`, or on a sample. Further keywords are the options of `movelab.read`.
+    """
+    paths = [as_path(file) for file in ([files] if isinstance(files, str | Path) else files)]
+    truth = None if reference is None else as_path(reference)
+    if truth and len(paths) != 1:
+        raise InputError(f"A reference belongs to one recording, but {len(paths)} were given. Name that recording.")
+    sources = [Source(files=(path,), reference=truth, options=reading) for path in paths]
+    return Dashboard(explorer, sources, None if recipe is None else read_recipe(recipe))
+
+
+class Dashboard:
+    """One visitor's page. Nothing in it is shared with another visitor, and it opens no path that a visitor names."""
+
+    def __init__(self, name: str | None, sources: Sequence[Source], recipe: Method | None) -> None:
+        load_scripts()
+        self.explorer: Any = None
+        self._name = name or (recipe and explorer_for(recipe)) or "steps"
+        self._sources = {f"sample: {one}": Source(sample=one) for one in samples.names()}
+        self._sources = dict(_by_title(sources)) | self._sources
+        self._source = sources[0] if sources else Source(sample=explorer_class(self._name)._sample)
+        self._opened: Opened | None = None
+        self._methods: dict[str, Method] = {self._name: recipe} if recipe else {}
+        self._dropped_reference: Path | None = None
+        self._showing = False
+        self._uploads = Uploads()
+        self._banner = text.html_pane("dashboard-message")
+        self._explorers = self._selector("explorer", 190, self._explorer_chosen)
+        self._recordings = self._selector("recording", 330, lambda title: self._show(self._sources[title]))
+        self._trials = self._selector("trial", 230, lambda trial: self._reread({"trial": trial}))
+        self._opening = pn.widgets.Toggle(label="Open your files", color="primary", margin=(5, 8), height=31)
+        self._files = self._drop_zones()
+        self._opening.link(self._files, value="visible")
+        self._page = pn.Column(sizing_mode="stretch_width", margin=(4, 4, 0, 8))
+        brand = pn.pane.HTML("<b>movelab</b>", styles={"font-size": "17px", "color": "#0072B2"}, align="center")
+        choices = [brand, self._explorers, self._recordings, self._trials, self._opening]
+        bar = pn.FlexBox(*choices, sizing_mode="stretch_width", styles=_BAR)
+        self._layout = pn.Column(bar, self._files, self._banner, self._page, sizing_mode="stretch_width")
+        self._show(self._source)
+        if pn.state.curdoc and pn.state.curdoc.session_context:
+            pn.state.on_session_destroyed(lambda _: self._close())
+
+    def servable(self) -> Any:
+        """Make this the page of a script run by `panel serve`."""
+        return self._layout.servable(title="movelab")
+
+    def __panel__(self) -> Any:
+        return self._layout
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return self._layout._repr_mimebundle_(include, exclude)
+
+    def _selector(self, label: str, width: int, chosen: Callable[[str], None]) -> Any:
+        select = pn.widgets.Select(
+            label=label, width=width, margin=(5, 8), css_classes=[f"choose-{label}"], stylesheets=[_INLINE]
+        )
+        select.param.watch(lambda event: self._showing or chosen(event.new), "value")
+        return select
+
+    def _drop_zones(self) -> Any:
+        def zone(purpose: str, label: str, dropped: Callable[[list[Path]], None], **more: Any) -> Any:
+            return Dropper(self._uploads, purpose, dropped, self._say, label=label, **more)
+
+        zones = pn.Row(
+            zone("recording", f"Recording (up to {LIMIT_MB} MB)", self._recording_dropped),
+            zone("reference", "Reference, if you have one", self._reference_dropped),
+            zone("recipe", "Saved settings, if you have any", self._recipe_dropped),
+            sizing_mode="stretch_width",
+        )
+        return pn.Column(zones, sizing_mode="stretch_width", visible=False, styles=_BAR)
+
+    def _recording_dropped(self, files: list[Path]) -> None:
+        if files:
+            self._show(Source(files=tuple(files), reference=self._dropped_reference))
+
+    def _reference_dropped(self, files: list[Path]) -> None:
+        self._dropped_reference = files[0] if files else None
+        if self._source.sample and files:
+            self._say(f"{files[0].name} will be the reference of the recording that you drop.", problem=False)
+        elif not self._source.sample:
+            self._show(replace(self._source, reference=self._dropped_reference))
+
+    def _recipe_dropped(self, files: list[Path]) -> None:
+        if not files:
+            return
+        try:
+            recipe = read_recipe(files[0])
+            name = explorer_for(recipe, preferred=self._name)
+        except InputError as error:
+            self._say(str(error))
+        else:
+            self._show(self._source, name, recipe)
+
+    def _explorer_chosen(self, name: str) -> None:
+        """On a sample, another explorer brings the sample that suits it. The user's own recording stays."""
+        suiting = Source(sample=explorer_class(name)._sample)
+        on_usual_sample = self._source == Source(sample=explorer_class(self._name)._sample)
+        self._show(suiting if on_usual_sample else self._source, name)
+
+    def _reread(self, options: Mapping[str, Any]) -> None:
+        self._show(replace(self._source, options={**self._source.options, **options}))
+
+    def _show(self, source: Source, name: str | None = None, method: Method | None = None) -> None:
+        """Open an explorer on a source. If that fails, say why and keep the one before, with its settings."""
+        name = name or self._name
+        if self.explorer is not None and self.explorer.method is not None:
+            self._methods[self._name] = self.explorer.method
+        self._page.loading = True
+        try:
+            source, trials = source.with_trial(), source.trials()
+            opened = self._opened if self._opened and source == self._source else source.open()
+            explorer = explorer_class(name)(opened.recording, opened.reference, method or self._methods.get(name))
+        except Exception as error:
+            self._say(sentence(error))
+        else:
+            explorer._opened_by(opened.code)
+            if self.explorer is not None:
+                self.explorer._close()
+            title = next((title for title, one in self._sources.items() if one.files == source.files != ()), None)
+            self._sources[title or _free_title(source.title, self._sources, source)] = source
+            self.explorer, self._name, self._source, self._opened = explorer, name, source, opened
+            self._page.objects = [explorer.__panel__()]
+            self._say(opened.problem)
+            self._trials.visible = len(trials) > 1
+            self._set(self._trials, trials, opened.recording.attrs.get("trial", source.options.get("trial")))
+        finally:
+            self._page.loading = False
+        shown = next((title for title, one in self._sources.items() if one == self._source), None)
+        self._set(self._explorers, explorer_names(), self._name)
+        self._set(self._recordings, list(self._sources), shown)
+
+    def _set(self, select: Any, options: list[str], value: str | None) -> None:
+        self._showing = True
+        try:
+            select.param.update(options=options, value=value if value in options else next(iter(options), None))
+        finally:
+            self._showing = False
+
+    def _say(self, message: str, *, problem: bool = True) -> None:
+        self._banner.object = text.banner(self._uploads.without_folder(message), problem=problem)
+        self._banner.visible = bool(message)
+
+    def _check(self) -> None:
+        """Raise what is wrong with any of the files that the page was given."""
+        for source in self._sources.values():
+            if source.files and (problem := source.with_trial().open().problem):
+                raise InputError(problem)
+
+    def _close(self) -> None:
+        if self.explorer is not None:
+            self.explorer._close()
+        self._uploads.close()
+        self.explorer = self._opened = None
+
+
+def _by_title(sources: Sequence[Source]) -> dict[str, Source]:
+    titled: dict[str, Source] = {}
+    for source in sources:
+        titled[_free_title(source.title, titled, source)] = source
+    return titled
+
+
+def _free_title(title: str, taken: Mapping[str, Source], source: Source) -> str:
+    """Files in different folders may share a name, as every Mobilise-D data.mat does."""
+    candidates = (title if number == 1 else f"{title} ({number})" for number in range(1, len(taken) + 2))
+    return next(one for one in candidates if taken.get(one, source) == source)
