@@ -5,18 +5,19 @@ from typing import Annotated
 
 import typer
 
-from movelab.cli.options import Reading, Reference, with_reading_options
+from movelab.cli.options import Offset, Reading, Reference, with_option_hint, with_reading_options
 from movelab.cli.output import json_text, say
 
 
 @with_reading_options
 def analyze(
     test: Annotated[str, typer.Argument(metavar="TEST", help="The test that was recorded, such as walk.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The recording.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="The recording.")],
     recipe: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Saved settings. Repeat it for each part of the test.")
     ] = None,
     reference: Reference = None,
+    offset: Offset = 0.0,
     as_json: Annotated[bool, typer.Option("--json", help="Print measures, events and notes as JSON.")] = False,
     *,
     reading: Reading,
@@ -28,13 +29,13 @@ def analyze(
 
     # A misspelt test or a bad recipe shows before a long recording is read.
     method = method_for(test, recipe)
-    recording, truth = read_with_reference(files, reference, reading)
+    recording, truth = read_with_reference(files, reference, reading, offset)
     result = method(recording)
     comparison = None if truth is None else compare(result, truth)
     if not as_json:
-        say(str(result))
+        say(*map(with_option_hint, str(result).splitlines()))
         if comparison:
-            say("", "Against the reference (errors are found minus true, in seconds):", str(comparison))
+            say("", "Against the reference (errors are found minus true):", str(comparison))
         return
     document = {
         "measures": result.measures.to_dict("index"),

@@ -36,15 +36,17 @@ def table_kind(path: Path) -> Literal["events", "study"] | None:
 
 
 def read_with_reference(
-    files: Sequence[Path], reference: Path | None, reading: Reading
+    files: Sequence[Path], reference: Path | None, reading: Reading, offset: float = 0.0
 ) -> tuple[xr.Dataset, pd.DataFrame | None]:
     """The recording in `files`, and the reference on its clock. The trial is looked for in whichever has trials."""
+    if offset and not reference:
+        raise InputError("--offset shifts a reference, but there is none. Add --reference FILE, or leave it out.")
     trial = reading.get("trial")
     if trial and reference and has_trials(reference) and not any(map(has_trials, files)):
         reading = reading | {"trial": None}
     source: Any = files[0] if len(files) == 1 else list(files)
     recording = read(source, **reading)
-    return recording, read_row_reference({"reference": reference, "trial": trial}, recording)
+    return recording, read_row_reference({"reference": reference, "trial": trial, "offset": offset}, recording)
 
 
 def refuse_reading_options(reading: Reading, path: Path, what: str) -> None:

@@ -23,7 +23,7 @@ _OFFLINE = (
 
 
 def lab(
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where the course goes.")] = Path("movelab-course"),
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the course goes.")] = Path("movelab-course"),
     port: Port = 8888,
     no_browser: NoBrowser = False,
 ) -> None:

@@ -14,6 +14,9 @@ from movelab.errors import InputError
 Reference = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The true events: a table of events, or a Mobilise-D data.mat.")
 ]
+Offset = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Add this to the reference's times.", show_default=False)
+]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
 Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")]
 
@@ -68,6 +71,8 @@ def with_option_hint(message: str) -> str:
         pairs = re.findall(r"""["'](\w+)["']: ["']([^"']+)["']""", value)
         plain = ",".join(map("=".join, pairs)) or value.strip('"')
         hints.append(f'{flag_of(keyword)} "{plain}"' if " " in plain else f"{flag_of(keyword)} {plain}")
+    if "offset=" in message:
+        hints.append("--offset SECONDS")
     return f"{message} On the command line: {' or '.join(dict.fromkeys(hints))}" if hints else message
 
 

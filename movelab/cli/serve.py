@@ -11,7 +11,7 @@ from movelab.cli.options import NoBrowser, Port, Reading, Reference, with_readin
 @with_reading_options
 def serve(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE...]", help="What to open. Without any, a sample opens.")
+        list[Path] | None, typer.Argument(metavar="FILE", help="What to open. Without any, a sample opens.")
     ] = None,
     reference: Reference = None,
     recipe: Annotated[Path | None, typer.Option(metavar="FILE", help="Saved settings to start from.")] = None,

@@ -1,14 +1,14 @@
 """`movelab tune`: search a method's parameters against a reference."""
 
-import tempfile
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from movelab.cli.options import Reading, Reference, with_reading_options
+from movelab.cli.options import Offset, Reading, Reference, with_reading_options
 from movelab.cli.output import say
-from movelab.core.files import as_path
+from movelab.core.files import as_path, check_writable
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def tune(
     ],
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="A study, or one recording.")],
     reference: Reference = None,
+    offset: Offset = 0.0,
     out: Annotated[
         Path | None, typer.Option(metavar="RECIPE.toml", help="Where to save the recipe. Without it, it is printed.")
     ] = None,
@@ -41,10 +42,12 @@ def tune(
 
     method = find_method(what)
     if out:
-        _check_writable(as_path(out))
-    data, truth = _data_and_reference(source, reference, reading)
+        _check_out(as_path(out))
+    data, truth = _data_and_reference(source, reference, offset, reading)
     given: dict[str, Any] = {} if trials is None else {"trials": trials}
-    tuned = tuning.tune(method, data, truth, parameters=parameter or None, seed=seed, **given)
+    tuned = tuning.tune(
+        method, data, truth, parameters=parameter or None, seed=seed, progress=sys.stderr.isatty(), **given
+    )
     # Without --out, stdout is the recipe alone, so that it can be redirected to a file.
     say(str(tuned), aside=out is None)
     if out:
@@ -54,36 +57,30 @@ def tune(
         say(recipe_text(tuned.method).rstrip())
 
 
-def _check_writable(out: Path) -> None:
+def _check_out(out: Path) -> None:
     """Fail now, and not after minutes of searching."""
-    try:
-        if out.is_dir():
-            raise InputError(f"--out names a file, but {out} is a folder. Try {out / 'recipe.toml'}.")
-        if out.exists() and out.suffix.lower() != ".toml":
-            raise InputError(f"--out replaces only a .toml file, but {out} exists and is none. Choose another name.")
-        if not out.parent.is_dir():
-            raise InputError(f"Cannot write {out}: there is no folder {out.parent}. Create it first.")
-        tempfile.TemporaryFile(dir=out.parent).close()
-    except OSError as error:
-        raise InputError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
+    check_writable(out)
+    if out.exists() and out.suffix.lower() != ".toml":
+        raise InputError(f"--out replaces only a .toml file, but {out} exists and is none. Choose another name.")
 
 
 def _data_and_reference(
-    source: Path, reference: Path | None, reading: Reading
+    source: Path, reference: Path | None, offset: float, reading: Reading
 ) -> "tuple[pd.DataFrame | xr.Dataset, pd.DataFrame | None]":
     from movelab.cli.inputs import has_trials, read_with_reference, refuse_reading_options, table_kind
     from movelab.study.reading import read_study
 
     if has_trials(source):
-        return read_with_reference([source], reference or source, reading)
+        return read_with_reference([source], reference or source, reading, offset)
     if table_kind(source) == "study":
-        if reference:
+        if reference or offset:
             raise InputError(
-                f"A study names its references in a column, and {source.name} is one. Leave out --reference."
+                f"A study names its references and their offsets in columns, and {source.name} is one. Leave out "
+                "--reference and --offset."
             )
         refuse_reading_options(reading, source, "a study, which has a column for each")
         return read_study(source), None
-    recording, truth = read_with_reference([source], reference, reading)
+    recording, truth = read_with_reference([source], reference, reading, offset)
     if truth is None:
         raise InputError(
             f"Tuning needs true events, but {source.name} has none. Add --reference FILE, or give a study."

@@ -103,7 +103,21 @@ def parameters_of(owner: Any) -> Mapping[str, Parameter]:
 
 @cache
 def _declared(cls: type) -> Mapping[str, Parameter]:
-    return MappingProxyType({field.name: field.metadata["parameter"] for field in dataclasses.fields(cls)})
+    if any(isinstance(value, dataclasses.Field) for value in vars(cls).values()):
+        raise InputError(
+            f"A method with parameters is a dataclass, but {cls.__name__} is not. Put "
+            "@dataclass(frozen=True, kw_only=True) above it."
+        )
+    fields = dataclasses.fields(cls)
+    for field in fields:
+        if "parameter" not in field.metadata:
+            raise InputError(
+                f"Each field of a method is declared with parameter(...), but {cls.__name__}'s {field.name} is not. "
+                "Declare it, or mark a constant as a ClassVar."
+            )
+        if field.name == "name":
+            raise InputError(f"A recipe keeps `name` for the method's own, so rename that parameter of {cls.__name__}.")
+    return MappingProxyType({field.name: field.metadata["parameter"] for field in fields})
 
 
 def all_parameters(method: Any) -> dict[str, Parameter]:

@@ -58,8 +58,8 @@ def _to_table(method: Method) -> Any:
     table["name"] = type(method).__name__
     for name, declared in parameters_of(method).items():
         if not declared.is_part:
-            table[name] = getattr(method, name)
-            table.item(name).comment(declared.help + (f" [{declared.unit}]" if declared.unit else ""))
+            meaning = " ".join(declared.help.split()) + (f" [{declared.unit}]" if declared.unit else "")
+            table[name] = tomlkit.item(getattr(method, name)).comment(meaning)
     for name, part in method._parts().items():
         table[name] = _to_table(part)
     return table

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from movelab.core.display import bullet_list, heading, section, table_html
+from movelab.core.display import bullet_list, heading, number_text, section, table_html
 from movelab.core.events import join_events, no_events
 from movelab.core.measures import join_measures, measures_table
 
@@ -41,7 +41,8 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [self._title(), self._counts()]
-        lines += [f"  {name:<32}{row.value:>10.4g} {row.unit}".rstrip() for name, row in self.measures.iterrows()]
+        rows = zip(self.measures.index, self.measures["value"], self.measures["unit"], strict=True)
+        lines += [f"  {name:<32}{number_text(value):>10} {unit}".rstrip() for name, value, unit in rows]
         return "\n".join(line for line in [*lines, *(f"Note: {note}" for note in self.notes)] if line)
 
     def _repr_html_(self) -> str:

@@ -66,15 +66,16 @@ class Truth:
         tolerance: float = TOLERANCE,
         overlap: float | None = None,
     ) -> None:
-        if not (isinstance(tolerance, Real) and 0 < tolerance <= 10):
+        if not _is_positive_up_to(tolerance, 10):
             raise InputError(f"The tolerance is in seconds, above 0 and up to 10, but it is {tolerance!r}.")
-        if overlap is not None and not (isinstance(overlap, Real) and 0 < overlap <= 1):
+        if overlap is not None and not _is_positive_up_to(overlap, 1):
             raise InputError(f"The overlap is a share above 0 and up to 1, but it is {overlap!r}.")
         events = check_events(reference)
         if events.empty:
             raise InputError("The reference has no events, so there is nothing to compare with.")
         is_seen = (events["kind"] == "seen").to_numpy()
-        self.tolerance, self.overlap, self.notes = tolerance, overlap, []
+        self.tolerance, self.overlap = tolerance, overlap
+        self.notes: list[str] = []
         seen = events[is_seen].groupby("of") if is_seen.any() else ()
         self.seen = {str(kind): EventArrays.of(rows).edges for kind, rows in seen}
         self.kinds = list(dict.fromkeys([*events["kind"][~is_seen], *self.seen]))
@@ -96,6 +97,10 @@ class Truth:
         overlap = self.overlap or (_STRIDE_OVERLAP if kind == "stride" else _OVERLAP)
         true, found, seen = self.events.only(kind), events.only(kind), self.seen.get(kind)
         return Scored(true, found, seen, match(true.edges, found.edges, seen, self.tolerance, overlap))
+
+
+def _is_positive_up_to(value: object, limit: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) <= limit
 
 
 def scores_of(matchings: Sequence[Matching]) -> dict[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from movelab.core.display import bullet_list, heading, section, table_html
+from movelab.core.display import bullet_list, heading, number_text, section, table_html
 from movelab.core.method import Method
 from movelab.core.parameters import all_parameters, value_at
 from movelab.core.progress import progress_bar, report
@@ -44,7 +44,8 @@ class Tuning:
     notes: list[str]
 
     def __repr__(self) -> str:
-        return "\n".join([self._title(), self.scores.round(3).to_string(), *(f"Note: {note}" for note in self.notes)])
+        scores = self.scores.round(3).to_string(float_format=number_text)
+        return "\n".join([self._title(), scores, *(f"Note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         parts = [
