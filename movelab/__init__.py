@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import gait, samples, simulate
+    from movelab import balance, gait, samples, signal, simulate
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -34,6 +34,7 @@ __all__ = [
     "__version__",
     "align",
     "analyze",
+    "balance",
     "compare",
     "dashboard",
     "explore",
@@ -44,6 +45,7 @@ __all__ = [
     "read_reference",
     "read_study",
     "samples",
+    "signal",
     "simulate",
     "tune",
 ]
@@ -56,6 +58,7 @@ __getattr__, __dir__ = lazy_names(
         "Result": "core.result",
         "align": "core.alignment",
         "analyze": "analysis",
+        "balance": "balance",
         "compare": "reference.comparison",
         "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",
@@ -66,6 +69,7 @@ __getattr__, __dir__ = lazy_names(
         "read_reference": "reference.reading",
         "read_study": "study.reading",
         "samples": "samples",
+        "signal": "signal",
         "simulate": "simulate",
         "tune": "study.tuning",
     },

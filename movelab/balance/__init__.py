@@ -1,0 +1,1 @@
+"""Standing balance: tremor removal, sway, the stability cone and dyskinesia."""
