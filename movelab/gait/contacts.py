@@ -11,6 +11,10 @@ from movelab.signal.peaks import highest_within
 
 # In seconds: the smoothing that leaves the impact, and how far before and after a step's bounce the impact may lie.
 _IMPACT_SCALE, _IMPACT_BEFORE, _IMPACT_AFTER = 0.03, 0.2, 0.05
+# The jolt takes this many seconds from the heel to the trunk.
+_IMPACT_DELAY = 0.018
+# The usual share of a step on both feet, the longest step that this holds for, and the smoothing of the braking.
+_DOUBLE_SUPPORT, _SLOWEST_STEP, _BRAKING_SCALE = 0.25, 0.9, 0.07
 # The other foot leaves within this many seconds of a strike, and within this share of the time to the next one.
 _TOE_OFF_AFTER, _TOE_OFF_SHARE = (0.04, 0.35), 0.6
 
@@ -25,7 +29,7 @@ def impacts_near(motion: TrunkMotion, bounces: np.ndarray) -> np.ndarray:
     # No two searches overlap, so the strikes stay apart and in order.
     before = np.minimum(_IMPACT_BEFORE * motion.rate, 0.6 * np.diff(bounces, prepend=-np.inf))
     after = np.minimum(_IMPACT_AFTER * motion.rate, 0.2 * np.diff(bounces, append=np.inf))
-    return highest_within(rise, bounces - before, bounces + after)
+    return np.maximum(highest_within(rise, bounces - before, bounces + after) - _IMPACT_DELAY * motion.rate, 0)
 
 
 def toe_offs_after(strikes: np.ndarray, unloading: np.ndarray, rate: float) -> np.ndarray:
@@ -34,6 +38,23 @@ def toe_offs_after(strikes: np.ndarray, unloading: np.ndarray, rate: float) -> n
     earliest = np.minimum(strikes + _TOE_OFF_AFTER[0] * rate, latest)
     toe_offs = highest_within(unloading, earliest, latest)
     return np.where(toe_offs < len(unloading) - 1, toe_offs, np.nan)
+
+
+def toe_offs_from_braking(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
+    """For each strike, when the other foot leaves: halfway between the hardest braking and the usual share of a step.
+
+    The trunk brakes hardest once the rear foot has stopped pushing. That follows the person, but scatters.
+    """
+    if not len(strikes):
+        return strikes
+    after, before = np.diff(strikes, append=np.inf), np.diff(strikes, prepend=-np.inf)
+    slowest = _SLOWEST_STEP * motion.rate
+    # The last step of a walk has no end, and is taken to be as long as the one before it.
+    usual = strikes + _DOUBLE_SUPPORT * np.minimum(np.where(after < 2 * slowest, after, before), slowest)
+    if motion.has_heading:
+        braking = -gaussian(motion.movement[:, 2], _BRAKING_SCALE, motion.rate)
+        usual = (usual + toe_offs_after(strikes, braking, motion.rate)) / 2
+    return np.where(usual < len(motion.acc) - 1, usual, np.nan)
 
 
 def contact_events(motion: TrunkMotion, strikes: np.ndarray, toe_offs: np.ndarray) -> tuple[pd.DataFrame, list[str]]:

@@ -9,7 +9,7 @@ import xarray as xr
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.result import Result, series
-from movelab.gait.contacts import contact_events, impacts_near, toe_offs_after
+from movelab.gait.contacts import contact_events, impacts_near, toe_offs_after, toe_offs_from_braking
 from movelab.gait.trunk import TrunkMotion
 from movelab.signal.filters import gaussian
 from movelab.signal.peaks import around_peaks, between_samples, peaks_with_bases, spaced
@@ -28,8 +28,9 @@ class WaveletSteps(Method):
     After McCamley et al. (Gait & Posture 2012): integrating and then differentiating with a Gaussian wavelet smooths
     the acceleration, and each peak is a step. The other foot leaves where the smoothed signal falls fastest.
 
-    Unlike the paper, the scale is in seconds, small and crowded peaks are dropped, the strike is timed at the impact
-    before the peak, and sides also use the sideways acceleration and the rule that feet take turns.
+    Unlike the paper, the scale is in seconds, small and crowded peaks are dropped, and sides also use the sideways
+    acceleration and the rule that feet take turns. The paper's events come late, so by default the strike is timed at
+    the impact before the peak, and the toe-off by the braking after it.
     """
 
     role = "steps"
@@ -54,10 +55,10 @@ class WaveletSteps(Method):
         False, help="Stretch the scale with the step time, from its set value at 120 steps a minute."
     )
     prominence: float = parameter(
-        0.3, unit="m/s^2", range=(0.0, 3.0), help="How far a peak must rise above its base to be a step."
+        0.2, unit="m/s^2", range=(0.0, 3.0), help="How far a peak must rise above its base to be a step."
     )
     shortest_step: float = parameter(
-        0.3, unit="s", range=(0.1, 0.8), help="Of two peaks closer than this, only the more prominent is a step."
+        0.35, unit="s", range=(0.1, 0.8), help="Of two peaks closer than this, only the more prominent is a step."
     )
     timing: str = parameter(
         "impact", choices=("impact", "peak"), help="Time the strike at the impact before the peak, or at the peak."
@@ -73,8 +74,12 @@ class WaveletSteps(Method):
         bounces = between_samples(smoothed, peaks[candidates])
         bounces = bounces[spaced(bounces, prominences[candidates], self.shortest_step * motion.rate)]
 
-        strikes = impacts_near(motion, bounces) if self.timing == "impact" else bounces
-        events, notes = contact_events(motion, strikes, toe_offs_after(strikes, -np.gradient(smoothed), motion.rate))
+        if self.timing == "impact":
+            strikes = impacts_near(motion, bounces)
+            toe_offs = toe_offs_from_braking(motion, strikes)
+        else:
+            strikes, toe_offs = bounces, toe_offs_after(bounces, -np.gradient(smoothed), motion.rate)
+        events, notes = contact_events(motion, strikes, toe_offs)
         threshold = around_peaks(smoothed, peaks, bases + self.prominence)
         signals = {
             "smoothed": series(smoothed, trunk, "m/s^2", "smoothed vertical acceleration"),
