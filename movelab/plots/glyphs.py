@@ -50,8 +50,9 @@ def draw(figure: Any, chart: Chart, window: tuple[float, float] | None = None) -
         figure.yaxis.ticker = FixedTicker(ticks=list(range(len(chart.rows))))
         figure.yaxis.major_label_overrides = dict(enumerate(map(plain_text, chart.rows)))
         figure.ygrid.visible = False
-    figure.axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_standoff=2)
-    figure.axis.update(minor_tick_line_color=None, axis_line_color="#BBBBBB", major_tick_line_color="#BBBBBB")
+    for axis in figure.axis:
+        axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_standoff=2)
+        axis.update(minor_tick_line_color=None, axis_line_color="#BBBBBB", major_tick_line_color="#BBBBBB")
     figure.grid.grid_line_color = "#F0F0F0"
     return sources, items
 

@@ -130,13 +130,9 @@ class _Drawing:
         self._time_range = x_ranges.get(TIME)
         if not charts:
             return []
-        return [
-            models.Row(
-                models.Column(*self.plots.values(), sizing_mode="stretch_width"),
-                _toolbar(self.plots, charts),
-                sizing_mode="stretch_width",
-            )
-        ]
+        rows = [(plot, row, 0) for row, plot in enumerate(self.plots.values())]
+        toolbar = _toolbar(self.plots)
+        return [models.GridPlot(children=rows, toolbar=toolbar, toolbar_location="right", sizing_mode="stretch_width")]
 
     def _refresh(self, name: str, chart: Chart, window: Window) -> None:
         plot, (sources, items), old = self.plots[name], self._parts[name], self._charts[name]
@@ -223,7 +219,7 @@ def _figure(name: str, chart: Chart, x_range: Any) -> Any:
     return plot
 
 
-def _toolbar(plots: Mapping[str, Any], charts: Mapping[str, Chart]) -> Any:
+def _toolbar(plots: Mapping[str, Any]) -> Any:
     """One set of buttons for the whole stack."""
     groups: dict[type, list[Any]] = {}
     for plot in plots.values():
@@ -234,7 +230,6 @@ def _toolbar(plots: Mapping[str, Any], charts: Mapping[str, Chart]) -> Any:
     return models.Toolbar(
         tools=list(buttons.values()),
         logo=None,
-        location="right",
         active_drag=active,
         active_scroll=buttons[models.WheelZoomTool],
     )

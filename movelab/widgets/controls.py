@@ -14,7 +14,10 @@ from movelab.plots.chart import with_unit
 
 OnChange = Callable[[str, Any], None]
 
-_NUMBER_BOX = ".bk-input {min-height: 22px; height: 22px; padding: 0 4px; font-size: 12px} .bk-spin-btn {display: none}"
+_NUMBER_BOX = """
+.bk-input {min-height: 22px; height: 22px; padding: 0 4px !important; font-size: 12px; text-align: right}
+.bk-spin-btn {display: none !important}
+"""
 _SELECT = "select.bk-input {min-height: 26px; height: 26px; padding: 0 20px 0 6px; font-size: 12px}"
 _SLIDER = ".bk-slider-title {display: none}"
 

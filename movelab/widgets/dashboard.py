@@ -66,7 +66,7 @@ class Dashboard:
         self._files = self._drop_zones()
         self._opening.link(self._files, value="visible")
         self._page = pn.Column(sizing_mode="stretch_width", margin=(4, 4, 0, 8))
-        brand = pn.pane.HTML("<b>movelab</b>", styles={"font-size": "17px", "color": "#0072B2"}, align="center")
+        brand = pn.pane.HTML("<b>movelab</b>", styles={"font-size": "17px", "color": "#0072B2"}, margin=(8, 10))
         choices = [brand, self._explorers, self._recordings, self._trials, self._opening]
         bar = pn.FlexBox(*choices, sizing_mode="stretch_width", styles=_BAR)
         self._layout = pn.Column(bar, self._files, self._banner, self._page, sizing_mode="stretch_width")

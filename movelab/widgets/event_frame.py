@@ -93,7 +93,7 @@ class EventExplorer(MethodExplorer):
         self._sweep_figures.styles = {"opacity": "0.35" if stale else "1"}
         layers = {"signal": trace(signal, colours.GREY), **marks_on(signal, events, kinds)}
         charts = {
-            "signal": Chart(layers=layers, y_label=axis_label(signal), x_range=span, height=130),
+            "signal": Chart(layers=layers, y_label=axis_label(signal), x_range=span, height=150),
             "events": lanes(events.only(kinds[0]), scored, pinned, span),
             "inner": inner_chart(result, self._pinned, span),
         }
@@ -108,7 +108,7 @@ class EventExplorer(MethodExplorer):
         figures = {"F1": _fixed(scores["f1"], 3), "missed": str(scores["misses"]), "extra": str(scores["extras"])}
         figures["error"] = f"{_fixed(1000 * scores['error_mean'])} ± {_fixed(1000 * scores['error_sd'])} ms"
         if not np.isnan(scores["side_agreement"]):
-            figures["right side"] = f"{100 * scores['side_agreement']:.0f} %"
+            figures["sides correct"] = f"{100 * scores['side_agreement']:.0f} %"
         return figures | found
 
     def _show_notes(self, notes: list[str]) -> None:

@@ -22,6 +22,7 @@ from movelab.widgets.notebook import load_scripts
 SIDEBAR_WIDTH = 250
 WIDE = {"sizing_mode": "stretch_width", "margin": (0, 10, 6, 2)}
 
+SMALL_BUTTON = ".bk-btn, .bk-btn a {padding: 4px 2px !important; font-size: 12px}"
 _TABS = ".bk-tab {padding: 3px 10px; font-size: 12px}"
 
 
@@ -241,6 +242,7 @@ def small_button(label: str, hint: str, action: Any, **look: Any) -> Any:
         sizing_mode="stretch_width",
         height=30,
         margin=2,
+        stylesheets=[SMALL_BUTTON],
         **look,
     )
 

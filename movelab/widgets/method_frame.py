@@ -21,7 +21,7 @@ from movelab.core.workspace import Workspace
 from movelab.errors import InputError, unknown_name
 from movelab.widgets import text
 from movelab.widgets.controls import Controls, NativeControls, PanelControls
-from movelab.widgets.frame import WIDE, Explorer, button_rows, small_button
+from movelab.widgets.frame import SMALL_BUTTON, WIDE, Explorer, button_rows, small_button
 from movelab.widgets.notebook import in_notebook
 
 _CUSTOM, _AUTOMATIC = "custom", "automatic"
@@ -143,7 +143,7 @@ class MethodExplorer(Explorer):
     # The frame.
 
     def _sidebar(self) -> list[Any]:
-        self._presets.param.update(sizing_mode="fixed", width=92, margin=(0, 10, 6, 0))
+        self._presets.param.update(sizing_mode=None, width=92, margin=(0, 10, 6, 0))
         self._chooser.margin = (0, 4, 6, 2)
         choice = pn.Row(self._chooser, self._presets, sizing_mode="stretch_width")
         return [choice, self._sensors, self._sliders.view, button_rows(*self._actions())]
@@ -267,6 +267,7 @@ class MethodExplorer(Explorer):
             sizing_mode="stretch_width",
             height=30,
             margin=2,
+            stylesheets=[SMALL_BUTTON, ".bk-btn {padding: 0 !important}"],
         )
 
     def _save_beside_notebook(self) -> None:
