@@ -1,5 +1,6 @@
 """Whole clinical tests, each with its best defaults."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -37,6 +38,8 @@ def method_for(test: str, recipe: Recipe | Sequence[Recipe] | None = None) -> Me
     method = tests[test]()
     recipes = [] if recipe is None else list(recipe) if isinstance(recipe, list | tuple) else [recipe]
     parts = [one if isinstance(one, Method) else read_recipe(one) for one in recipes]  # type: ignore[arg-type]
+    if twice := [role for role, count in Counter(part.role for part in set(parts)).items() if count > 1]:
+        raise InputError(f"A test takes one recipe for {twice[0]}, but several were given. Leave out all but one.")
     # The largest first, so that a recipe of the whole test does not undo a recipe of one part.
     for part in sorted(parts, key=lambda one: -len(list(one._family()))):
         roles = dict.fromkeys(member.role for member in method._family())

@@ -11,7 +11,6 @@ from movelab.cli.inputs import has_trials, refuse_reading_options, table_kind
 from movelab.cli.options import Reading
 from movelab.cli.output import fact_lines
 from movelab.core.events import ends_of
-from movelab.core.method import Method
 from movelab.core.parameters import all_parameters, value_at
 from movelab.core.recipe import read_recipe
 from movelab.core.recording import DIMENSIONS, LONG_NAMES, notes_of, rate_of
@@ -27,7 +26,7 @@ Facts = Iterator[tuple[str, object]]
 def describe(file: Path, reading: Reading) -> list[str]:
     if file.suffix.lower() == ".toml":
         refuse_reading_options(reading, file, "a recipe")
-        return _section(file, "a recipe", _recipe_facts(read_recipe(file)))
+        return _section(file, "a recipe", _recipe_facts(file))
     if "trial" not in reading and len(trials := trials_in(file)) > 1:
         return [f"{file.name}: {len(trials)} trials", *(f"  {one}" for one in trials), "Choose one with --trial."]
     try:
@@ -119,7 +118,8 @@ def _study_facts(study: pd.DataFrame) -> Facts:
     yield from (("missing", path) for path in dict.fromkeys(named) if not Path(path).exists())
 
 
-def _recipe_facts(method: Method) -> Facts:
+def _recipe_facts(file: Path) -> Facts:
+    method = read_recipe(file)
     yield "method", type(method).__name__
     for path, declared in all_parameters(method).items():
         yield path, f"{value_at(method, path)} {declared.unit}".rstrip()

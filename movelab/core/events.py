@@ -76,6 +76,16 @@ def check_events(events: object, name: str = "The reference") -> pd.DataFrame:
             f"An events table has the columns onset, duration and kind. {name} lacks {' and '.join(missing)}: "
             f"its columns are {', '.join(map(str, events.columns)) or 'none'}."
         )
+    if events.columns.has_duplicates:
+        twice = events.columns[events.columns.duplicated()][0]
+        raise InputError(f"Each column of an events table has its own name. {name} has {twice!r} twice: remove one.")
+    for column in ("onset", "duration"):
+        # As floats, these would silently become nanoseconds.
+        if column in events and events[column].dtype.kind in "mM":
+            raise InputError(
+                f"An event's {column} is a number in seconds. {name} has {events[column].dtype}: subtract the "
+                "recording's start from dates, and convert with .dt.total_seconds()."
+            )
     try:
         table = _typed({column: events[column].to_numpy() for column in events})
     except (TypeError, ValueError) as error:

@@ -55,7 +55,7 @@ class Method:
     def __init_subclass__(cls) -> None:
         register(cls)
 
-    def __new__(cls, *values: Any, **parameters: Any) -> Self:
+    def __new__(cls, /, *values: Any, **parameters: Any) -> Self:
         # The generated __init__ would raise a TypeError that does not name the valid parameters.
         if values:
             raise InputError(
@@ -82,7 +82,7 @@ class Method:
             raise unknown_name(f"{cls.__name__} preset", name, named)
         return cls(**named[name])
 
-    def replace(self, **parameters: Any) -> Self:
+    def replace(self, /, **parameters: Any) -> Self:
         """A copy with some parameters changed."""
         return dataclasses.replace(self, **parameters)
 

@@ -54,7 +54,7 @@ class Parameter:
             if isinstance(value, str) or not isinstance(value, Sequence | np.ndarray):
                 raise TypeError
             return tuple(self._checked(item, type(self.default[0]) if self.default else None) for item in value)
-        except TypeError:
+        except (TypeError, OverflowError):
             raise InputError(f"{label} must be {self.allowed}, but it is {value!r}.") from None
 
     def _checked(self, value: Any, kind: type | None) -> Any:
