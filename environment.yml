@@ -11,6 +11,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyter_bokeh>=4.0
   - jupyterlab>=4.4
+  - numba>=0.61
   - numpy>=2.0
   - optuna>=4.2
   - pandas>=3.0
@@ -25,4 +26,5 @@ dependencies:
   - xarray>=2026.1
   - pip
   - pip:
+      - EMD-signal>=1.6
       - -e .

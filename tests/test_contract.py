@@ -1,4 +1,4 @@
-"""What holds for every built-in method. A new role needs only its example in support/examples.py."""
+"""What holds for every built-in method. A new role needs its example, and any terms, in support/examples/."""
 
 from functools import cache
 
@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy.spatial.transform import Rotation
-from support.examples import example
+from support.examples import example, terms_of
+from support.terms import Terms, without
 
 from movelab.core.events import COLUMNS, ends_of, inside, of_kind, spans
+from movelab.core.mounting import mounting_matrix
 from movelab.core.parameters import parameters_of
 from movelab.core.recipe import read_recipe
 from movelab.core.recording import INERTIAL, G
@@ -58,9 +60,22 @@ def assert_same_events(found, expected, seconds=0.03):
         assert a["side"].equals(b["side"]), kind
 
 
-def assert_agrees(result, expected):
-    assert_same_events(result.events, expected.events)
-    pd.testing.assert_frame_equal(result.measures, expected.measures, rtol=0.1, atol=1e-3)
+def assert_same_signal(found, expected, planar):
+    """Within a tenth of the RMS. Without a heading, only the distance from the centre can be compared."""
+    found = found.interp(time=expected["time"])
+    a, b = (signal - signal.mean("time") for signal in (found, expected))
+    if planar:
+        a, b = (np.sqrt((signal**2).sum("axis", skipna=False)) for signal in (a, b))
+    assert ((a - b) ** 2).mean() < 0.1**2 * (b**2).mean()
+
+
+def assert_agrees(result, cls, exempt="", planar=False):
+    expected = usual(cls)
+    assert_same_events(result.events, expected.events, terms_of(cls).seconds)
+    measures = (without(one.measures, exempt) for one in (result, expected))
+    pd.testing.assert_frame_equal(*measures, rtol=0.1, atol=1e-3)
+    if cls.estimates:
+        assert_same_signal(result.signals[cls.estimates], expected.signals[cls.estimates], planar)
 
 
 def other_values(declared):
@@ -85,6 +100,7 @@ def test_the_example_gives_it_something_to_find(cls):
     assert {name: str(result.events[name].dtype) for name in COLUMNS} == COLUMNS
     assert len(result.events) or result.measures["value"].notna().any()
     assert set(result.measures.index) == set(cls()._measures())
+    assert not cls.estimates or result.signals[cls.estimates].notnull().all()
     assert all("units" in signal.attrs for signal in result.signals.values())
 
 
@@ -114,14 +130,17 @@ def test_a_recipe_round_trips(cls, tmp_path):
 
 @pytest.mark.parametrize(("cls", "name"), PARAMETERS)
 def test_every_parameter_has_an_effect(cls, name):
-    results = [cls(**{name: value})._apply(workspace(cls.role)) for value in other_values(parameters_of(cls)[name])]
-    assert not all(identical(result, usual(cls)) for result in results)
+    terms, shared = terms_of(cls), workspace(cls.role)
+    start = cls(**terms.acts_with.get(name, {}))
+    values = terms.values.get(name) or other_values(parameters_of(cls)[name])
+    results = (start.replace(**{name: value})._apply(shared) for value in values)
+    assert not all(identical(result, start._apply(shared)) for result in results)
 
 
 @every_method
 @pytest.mark.parametrize("rate", [50, 200])
 def test_the_result_holds_at_other_rates(cls, rate):
-    assert_agrees(cls()(example(cls.role, rate)), usual(cls))
+    assert_agrees(cls()(example(cls.role, rate)), cls, terms_of(cls).rate_bound)
 
 
 @every_method
@@ -129,13 +148,30 @@ def test_the_result_holds_at_other_rates(cls, rate):
 def test_the_result_holds_with_the_sensor_turned(cls, degrees):
     matrix = Rotation.from_euler("xyz", degrees, degrees=True).as_matrix()
     turned = with_signals(example(cls.role), lambda _, values: values @ matrix.T)
-    assert_agrees(cls()(turned.assign_coords(mounting=("sensor", [""] * turned.sizes["sensor"]))), usual(cls))
+    result = cls()(turned.assign_coords(mounting=("sensor", [""] * turned.sizes["sensor"])))
+    terms = terms_of(cls)
+    assert_agrees(result, cls, terms.directional, planar=not terms.shows_heading)
+    if not terms.shows_heading:
+        assert result.measures.drop(without(result.measures, terms.directional).index)["value"].isna().all()
+        assert any("mounting" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("cls", [cls for cls in CLASSES if not terms_of(cls).shows_heading], ids=lambda c: c.__name__)
+def test_a_stated_mounting_gives_the_heading_that_the_movement_does_not(cls):
+    recording, mounting = example(cls.role), "backward,down,right"
+    matrix = mounting_matrix(mounting).T @ mounting_matrix(recording["mounting"].values[0])
+    turned = with_signals(recording, lambda _, values: values @ matrix.T)
+    assert_agrees(cls()(turned.assign_coords(mounting=("sensor", [mounting] * turned.sizes["sensor"]))), cls)
 
 
 @every_method
 def test_times_follow_the_clock_of_the_recording(cls):
     recording = example(cls.role)
-    events = cls()(recording.assign_coords(time=recording["time"] + 1000)).events
+    result = cls()(recording.assign_coords(time=recording["time"] + 1000))
+    for name, signal in usual(cls).signals.items():
+        if "time" in signal.dims:
+            np.testing.assert_allclose(result.signals[name]["time"] - 1000, signal["time"], atol=1e-6, err_msg=name)
+    events = result.events
     assert_same_events(events.assign(onset=events["onset"] - 1000), usual(cls).events, seconds=1e-6)
 
 
@@ -150,13 +186,18 @@ def test_a_gap_is_noted_and_holds_no_event_and_leaves_the_rest(cls):
     assert any("missing" in note for note in result.notes)
     assert not inside(time[lost], result.events).any()
     assert not inside(result.events["onset"], gap).any()
-    assert result.measures["value"].notna().equals(usual(cls).measures["value"].notna())
+    known, usually = (without(one.measures, terms_of(cls).need_no_gap)["value"].notna() for one in (result, usual(cls)))
+    assert known.equals(usually)
+    if cls.estimates:
+        missing = result.signals[cls.estimates].isnull()
+        assert missing.isel(time=lost).all()
+        assert not missing.isel(time=~lost).any()
 
     def far_from_gap(events):
         chosen = events[events["kind"].isin(cls.finds[:1])]
         return chosen[~inside(chosen["onset"], gap, margin=3) & ~inside(ends_of(chosen), gap, margin=3)]
 
-    assert_same_events(far_from_gap(result.events), far_from_gap(usual(cls).events))
+    assert_same_events(far_from_gap(result.events), far_from_gap(usual(cls).events), terms_of(cls).seconds)
 
 
 HOPELESS = {
@@ -176,10 +217,11 @@ def test_a_hopeless_signal_gives_an_empty_result_or_an_input_error(cls, case):
         result = cls()(HOPELESS[case](example(cls.role)))
     except InputError:
         return
-    assert result.events.empty
+    terms = terms_of(cls) if case == "at rest" else Terms()
+    assert set(result.events["kind"]) <= set(terms.events_at_rest)
     assert result.events.dtypes.equals(usual(cls).events.dtypes)
     assert result.notes
     assert result.measures.index.equals(usual(cls).measures.index)
-    assert not result.measures["value"].fillna(0).any()
+    assert not without(result.measures, terms.at_rest)["value"].fillna(0).any()
     for name, table in usual(cls).tables.items():
         assert result.tables[name].dtypes.equals(table.dtypes), name

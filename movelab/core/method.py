@@ -38,6 +38,8 @@ class Method:
     test: ClassVar[str] = ""
     #: The kinds of event that it looks for. Tuning scores the first.
     finds: ClassVar[tuple[str, ...]] = ()
+    #: The signal that it recovers, if any, which a recording can be the reference for.
+    estimates: ClassVar[str] = ""
     #: The measures that it reports.
     reports: ClassVar[tuple[Measure, ...]] = ()
     #: The places that it suits, the best first. None means any.
