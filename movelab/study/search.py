@@ -76,14 +76,20 @@ def is_logarithmic(declared: Parameter) -> bool:
 
 
 def _choose(start: Method, space: Space, tried: list[tuple[dict[str, Any], float]], score: Score) -> Method:
-    """The start if nothing beats it, else the middle of the best trials if that is as good, else the very best."""
+    """The middle of the best trials if that is as good as the very best, less every change that gains nothing."""
     ranked = sorted(tried, key=lambda trial: -trial[1])
     best, top = ranked[0]
     if score(start) >= top - _NOISE:
         return start
     leaders = [values for values, _ in ranked[: max(3, len(ranked) // 8)]]
     middle = {path: median_low(values[path] for values in leaders) for path in space}
-    return with_values(start, middle if _try(start, middle, score) >= top - _NOISE else best)
+    chosen = middle if _try(start, middle, score) >= top - _NOISE else best
+    # A parameter that made no difference on these people holds an arbitrary value, which could harm on others.
+    for path in space:
+        restored = chosen | {path: value_at(start, path)}
+        if _try(start, restored, score) >= top - _NOISE:
+            chosen = restored
+    return with_values(start, chosen)
 
 
 def _try(start: Method, values: Mapping[str, Any], score: Score) -> float:
