@@ -53,7 +53,7 @@ class Scored:
     def scores(self) -> dict[str, float]:
         expected, given = self.true.sides()[self.matching.true], self.found.sides()[self.matching.found]
         agreement = ratio((expected == given)[expected != ""].sum(), (expected != "").sum())
-        return scores_of([self.matching]) | {"side_agreement": agreement}
+        return scores_of([self.matching]) | {"side_agreement": agreement if (given != "").any() else np.nan}
 
 
 class Truth:

@@ -80,6 +80,10 @@ def test_scores_worked_by_hand():
     assert comparison.unmatched[["onset", "outcome"]].to_numpy().tolist() == [[4, "miss"], [4.5, "extra"], [9, "extra"]]
 
 
+def test_a_method_that_gives_no_sides_has_no_side_agreement():
+    assert ml.compare(strikes(1), strikes(1, side=["left"])).scores["side_agreement"].isna().all()
+
+
 def test_an_event_pairs_once_and_with_the_closest():
     comparison = ml.compare(strikes(0.8, 1.05), strikes(1))
     assert comparison.pairs["onset"].tolist() == [1.05]
