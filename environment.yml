@@ -11,6 +11,7 @@ dependencies:
   - ipywidgets>=8.1
   - jupyter_bokeh>=4.0
   - jupyterlab>=4.4
+  - llvmlite>=0.44
   - numba>=0.61
   - numpy>=2.0
   - optuna>=4.2
@@ -18,6 +19,7 @@ dependencies:
   - panel>=1.9,<2
   - param>=2.2
   - pooch>=1.8
+  - python-calamine>=0.4
   - requests>=2.32
   - scipy>=1.15
   - tomlkit>=0.13

@@ -50,6 +50,7 @@ class HilbertHuang(TremorRemoval):
 
     After Mellone et al. (IEEE Trans. Biomed. Eng. 2011). Unlike the paper and the preset "published", sifting has a
     fixed count, masks taken from the spectrum keep tremor and sway in different modes, and the ends are predicted.
+    The amplitude rule is off: masks leave it no tremor to catch, and it often takes real sway.
 
     Beside the sway it gives `signals["modes"]`, `["selected"]`, `["hilbert_spectrum"]` and `["marginal_spectrum"]`,
     and `tables["modes"]`. The last mode is the trend; an axis with fewer modes than the other has zeros before it.
@@ -57,19 +58,21 @@ class HilbertHuang(TremorRemoval):
 
     role = "tremor_removal"
     presets = MappingProxyType(
-        {
-            "published": {"decomposition": "plain", "stop": "strict", "prediction": 0.0},
-            "dyskinesia": {"amplitude_rule": False},
-        }
+        {"published": {"amplitude_rule": True, "decomposition": "plain", "stop": "strict", "prediction": 0.0}}
     )
 
     frequency_limit: float = parameter(
         2.4, unit="Hz", range=(0.5, 6.0), help="A mode of sway has a median frequency below this."
     )
-    amplitude_limit: float = parameter(
-        0.03, unit="m/s^2", range=(0.001, 0.3), help="A mode of sway has a median amplitude below this."
+    amplitude_rule: bool = parameter(
+        False, help="Also limit the amplitude, as published. That removes wide sway and dyskinesia too."
     )
-    amplitude_rule: bool = parameter(True, tune=False, help="Apply that limit. Turn it off where dyskinesia may occur.")
+    amplitude_limit: float = parameter(
+        0.03,
+        unit="m/s^2",
+        range=(0.001, 0.3),
+        help="Under that rule, a mode of sway has a median amplitude below this.",
+    )
     rule: str = parameter(
         "first",
         choices=("first", "each"),

@@ -1,11 +1,13 @@
 """The compiled sift that every form of empirical mode decomposition here rests on.
 
 Envelopes are not-a-knot cubic splines through the extrema, with two of each kind mirrored at each end (Rilling,
-Flandrin and Goncalves, 2003). Nothing is allocated inside the loop, and the GIL is released, so threads can share work.
+Flandrin and Goncalves, 2003). The GIL is released, so that threads can share an ensemble.
 """
 
 import numpy as np
 from numba import njit, uint64
+
+from movelab.signal.lanes import LANES, add_cubic
 
 FIXED, STRICT, RILLING = range(3)
 #: What `sift` returns in place of a count when the signal has too few extrema to hold a mode.
@@ -27,38 +29,46 @@ def sift(x: np.ndarray, mode: np.ndarray, rule: int, most: int) -> int:
 
     The count is `most + 1` if the rule was still not met after `most` sifts.
     """
-    n = len(x)
-    mode[:] = x
+    n, judged = len(x), rule != FIXED
+    now, then, radius = np.empty(n + LANES), np.empty(n + LANES), np.empty(n + LANES if judged else 0)
+    zeros = np.zeros(len(radius))
     extrema, turns = np.empty(n + 8, np.int64), np.zeros(n // 8 + 1, np.uint64)
     upper, lower = np.empty((n // 2 + 8, 5)), np.empty((n // 2 + 8, 5))
-    mean, radius = np.empty(0 if rule == FIXED else n), np.empty(0 if rule == FIXED else n)
-    for done in range(most + (rule != FIXED)):
-        count = _find_extrema(mode, turns, extrema)
+    _copy(x, now, n)
+    now[n:] = 0.0
+    done = 0
+    while done < most + judged:
+        count = _find_extrema(now[:n], turns, extrema)
         if count < 3:
             return NO_MODE
-        tops, bottoms = _place_knots(mode, extrema[:count], upper, lower)
+        tops, bottoms = _place_knots(now[:n], extrema[:count], upper, lower)
         _fit_splines(upper[:tops], lower[:bottoms])
-        if rule == FIXED:
-            _add_envelopes(upper, lower, -0.5, -0.5, mode)
-            continue
-        mean[:], radius[:] = 0.0, 0.0
-        _add_envelopes(upper, lower, 0.5, 0.5, mean)
-        _add_envelopes(upper, lower, 0.5, -0.5, radius)
-        if _is_mode(mode, count, mean, radius, rule):
-            return done
-        if done == most:
-            return most + 1
-        for i in range(n):
-            mode[i] -= mean[i]
-    return most
+        _add_envelopes(now, upper, lower, -0.5, -0.5, then)
+        if judged:
+            _add_envelopes(zeros, upper, lower, 0.5, -0.5, radius)
+            if _is_mode(now[:n], then, count, radius, rule):
+                break
+        done += 1
+        if done <= most:
+            now, then = then, now
+    _copy(now, mode, n)
+    return done
 
 
 @_compiled
-def _is_mode(x: np.ndarray, extrema: int, mean: np.ndarray, radius: np.ndarray, rule: int) -> bool:
+def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+    # Assigning a slice divides for every element, in case it has to broadcast.
+    for i in range(count):
+        target[i] = source[i]
+
+
+@_compiled
+def _is_mode(x: np.ndarray, sifted: np.ndarray, extrema: int, radius: np.ndarray, rule: int) -> bool:
     unusual = too_large = crossings = 0
     for i in range(len(x)):
-        unusual += abs(mean[i]) >= _USUAL_SHARE * abs(radius[i])
-        too_large += abs(mean[i]) >= _LARGEST_SHARE * abs(radius[i])
+        mean = abs(x[i] - sifted[i])
+        unusual += mean >= _USUAL_SHARE * abs(radius[i])
+        too_large += mean >= _LARGEST_SHARE * abs(radius[i])
     if too_large or unusual > (_EXEMPT_SAMPLES * len(x) if rule == RILLING else 0):
         return False
     for i in range(len(x) - 1):
@@ -207,28 +217,38 @@ def _substitute(knots: np.ndarray) -> None:
 
 
 @_compiled
-def _add_envelopes(upper: np.ndarray, lower: np.ndarray, of_upper: float, of_lower: float, out: np.ndarray) -> None:
-    """Add a weighted sum of the envelopes to `out`. Between two extrema that sum is a single cubic."""
+def _add_envelopes(
+    x: np.ndarray, upper: np.ndarray, lower: np.ndarray, of_upper: float, of_lower: float, out: np.ndarray
+) -> None:
+    """`x` plus a weighted sum of the envelopes, which between two extrema is a single cubic.
+
+    Each piece is written in whole blocks, and the next overwrites the excess, since a loop of unforeseeable length
+    costs more than the arithmetic. So `x` and `out` have one block to spare.
+    """
     top = bottom = 0
     while upper[top + 1, _AT] <= 0:
         top += 1
     while lower[bottom + 1, _AT] <= 0:
         bottom += 1
-    start, last = 0.0, len(out) - 1.0
+    start, last = 0.0, len(out) - LANES - 1.0
+    # Two loops, not one that picks the nearer knot, so that the processor can run ahead of the comparisons.
     while start < last:
-        next_top, next_bottom = upper[uint64(top + 1), _AT], lower[uint64(bottom + 1), _AT]
-        stop = min(next_top, next_bottom, last)
-        u0, u1, u2, u3 = _cubic_from(upper, top, start)
-        l0, l1, l2, l3 = _cubic_from(lower, bottom, start)
-        c0, c1 = of_upper * u0 + of_lower * l0, of_upper * u1 + of_lower * l1
-        c2, c3 = of_upper * u2 + of_lower * l2, of_upper * u3 + of_lower * l3
-        first = int(start)
-        for step in range(int(stop - start) + (stop == last)):
-            t = float(step)
-            out[uint64(first + step)] += c0 + t * (c1 + t * (c2 + t * c3))
-        top += next_top == stop
-        bottom += next_bottom == stop
-        start = stop
+        limit = min(upper[uint64(top + 1), _AT], last)
+        while True:
+            stop = min(lower[uint64(bottom + 1), _AT], limit)
+            u0, u1, u2, u3 = _cubic_from(upper, top, start)
+            l0, l1, l2, l3 = _cubic_from(lower, bottom, start)
+            c0, c1 = of_upper * u0 + of_lower * l0, of_upper * u1 + of_lower * l1
+            c2, c3 = of_upper * u2 + of_lower * l2, of_upper * u3 + of_lower * l3
+            first, step = int(start), 0
+            while step <= stop - start:
+                add_cubic(x, out, first + step, float(step), (c0, c1, c2, c3))
+                step += LANES
+            start = stop
+            if stop == limit:
+                break
+            bottom += 1
+        top += 1
 
 
 @njit(inline="always")
