@@ -10,6 +10,7 @@ import xarray as xr
 from movelab.core.recording import DIMENSIONS, INERTIAL, LONG_NAMES, UNKNOWN_PLACE, G, make_recording
 from movelab.errors import InputError, unknown_name
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options, check_options
+from movelab.io.timing import timing_facts
 from movelab.io.units import factor_of, guess_unit, steady_level, unit_of_gravity
 from movelab.signal.clock import Samples, grid_size, resample, tidy_samples
 
@@ -22,6 +23,8 @@ class Stream:
     """Three axes of one quantity from one sensor, marker or plate, in the file's unit and on the file's clock.
 
     Streams that were sampled together share one `time` array. `label`, `unit` and `mounting` are empty if unknown.
+    `variant` is empty for the plain measurement, and else "linear" (acceleration less gravity), "gravity" (that alone)
+    or "spare" (uncalibrated, or from a second chip).
     """
 
     quantity: str
@@ -30,15 +33,22 @@ class Stream:
     label: str = ""
     unit: str = ""
     mounting: str = ""
+    variant: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Contents:
-    """What a reader found. `stated` is what the file says of itself, and `facts` become attributes as they are."""
+    """What a reader found. `stated` is what the file says of itself, and `facts` become attributes as they are.
+
+    `start` is the date and time of the earliest sample. For merging, `device` tells one sensor's files from another's,
+    and files that name the same `clock` have timestamps that can be compared as they are.
+    """
 
     streams: list[Stream]
     stated: Options = field(default_factory=Options)
     start: str = ""
+    device: str = ""
+    clock: str = ""
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
 
@@ -47,7 +57,7 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
     """The recording: one even clock, movelab's units, and the user's options over what the file states."""
     notes = list(contents.notes)
     streams = _placed(contents.streams, options.sensor, contents.stated.sensor, notes)
-    streams, rates, origin = _on_even_clocks(streams, options.rate, notes)
+    streams, rates, origin, timing = _on_even_clocks(streams, options.rate, notes)
     streams = [_converted(stream, options, rates[_clock_of(stream)], notes) for stream in streams]
     if not any(np.isfinite(stream.values).any() for stream in streams):
         raise InputError("A recording holds samples, but every value here is missing. Export the file again.")
@@ -85,7 +95,7 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
         height=person.height,
         sensor_height=person.sensor_height,
         clock_origin=origin or None,
-        **contents.facts,
+        **{"stated_rate": contents.stated.rate} | timing | contents.facts,
     )
 
 
@@ -116,8 +126,8 @@ def _placed(streams: list[Stream], asked: str | None, stated: str | None, notes:
 
 def _on_even_clocks(
     streams: list[Stream], asked: float | None, notes: list[str]
-) -> tuple[list[Stream], dict[str, float], float]:
-    """The streams on even clocks that start together, the rate of each clock, and that start on the file's clock."""
+) -> tuple[list[Stream], dict[str, float], float, dict[str, Any]]:
+    """The streams on even clocks, each clock's rate, their shared start on the file's clock, and facts of timing."""
     groups: dict[tuple[str, int], list[Stream]] = {}
     for stream in streams:
         groups.setdefault((_clock_of(stream), id(stream.time)), []).append(stream)
@@ -126,11 +136,13 @@ def _on_even_clocks(
 
     even: list[Stream] = []
     rates: dict[str, float] = {}
+    timing: dict[str, Any] = {}
     for clock in sorted({clock for clock, _ in groups}, reverse=True):
         members = {key: samples for key, samples in tidy.items() if key[0] == clock}
         # The fastest stream sets the rate, so that none needs a filter against aliasing.
-        fastest = max(members.values(), key=lambda samples: samples.rate)
-        rate = rates[clock] = _grid_rate(fastest, None if rates else asked, notes)
+        fastest = max(members, key=lambda key: tidy[key].rate)
+        rate = rates[clock] = _grid_rate(tidy[fastest], None if rates else asked, notes)
+        timing = timing or timing_facts(groups[fastest][0].time, tidy[fastest], origin)
         span = max(samples.time[-1] for samples in members.values()) - origin
         size = grid_size(span, rate, max(len(samples.time) for samples in members.values()))
         time = np.arange(size) / rate
@@ -143,7 +155,7 @@ def _on_even_clocks(
             notes.extend(gap_notes)
             parts = np.hsplit(values, len(groups[key]))
             even += [replace(one, time=time, values=part) for one, part in zip(groups[key], parts, strict=True)]
-    return even, rates, origin
+    return even, rates, origin, timing
 
 
 def _grid_rate(samples: Samples, asked: float | None, notes: list[str]) -> float:

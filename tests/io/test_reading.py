@@ -52,7 +52,13 @@ def test_a_clean_table_is_read_as_it_is(opened):
     np.testing.assert_array_equal(recording.acc.sel(sensor="lower_back"), ACC)
     np.testing.assert_array_equal(recording.gyr[:, 0], GYR)
     np.testing.assert_array_equal(recording.time, TIME)
-    assert recording.attrs == {"rate": 50, "start": "", "source": "walk.csv", "notes": [], "height": 1.72}
+    assert {
+        "rate": 50,
+        "start": "",
+        "source": "walk.csv",
+        "notes": [],
+        "height": 1.72,
+    }.items() <= recording.attrs.items()
     assert (recording.gravity.item(), recording.mounting.item()) == (True, "")
 
 
