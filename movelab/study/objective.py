@@ -36,6 +36,10 @@ class Case:
         return cls(person, workspace, Truth(reference, span_of(workspace.recording), tolerance))
 
 
+class OpenStudy(list[tuple[str, xr.Dataset, pd.DataFrame]]):
+    """Each recording with its person and reference, as an explorer holds them once the user has edited some."""
+
+
 class Objective:
     """Scores methods on one kind of event, and runs no method on a recording twice."""
 

@@ -16,7 +16,7 @@ from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.reference.comparison import shared_kinds
 from movelab.reference.truth import TOLERANCE
-from movelab.study.objective import Case, Objective, summary
+from movelab.study.objective import Case, Objective, OpenStudy, summary
 from movelab.study.reading import check_study, read_row, read_row_reference
 from movelab.study.search import search, search_space
 
@@ -156,6 +156,8 @@ def _cases(
         shared_kinds([kind], case.truth)
         method._analyse(case.workspace)
         return [case], list(case.truth.notes)
+    if isinstance(data, OpenStudy):
+        return [Case.of(recording, truth, person, tolerance) for person, recording, truth in data], []
     study = check_study(data)
     if reference is not None:
         raise InputError("A study names its references in its `reference` column, so tune takes none beside it.")
