@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import spans
-from movelab.gait.sides import NO_SIDES, find_sides, side_names
+from movelab.gait.sides import NO_SIDES, side_evidence, side_names, sides_from
 from movelab.gait.trunk import TrunkMotion
 from movelab.signal.filters import gaussian
-from movelab.signal.peaks import highest_within
+from movelab.signal.peaks import centres_near, highest_within
 
 # In seconds: the smoothing that leaves the impact, and how far before and after a step's bounce the impact may lie.
 _IMPACT_SCALE, _IMPACT_BEFORE, _IMPACT_AFTER = 0.03, 0.2, 0.05
@@ -24,12 +24,30 @@ def impacts_near(motion: TrunkMotion, bounces: np.ndarray) -> np.ndarray:
 
     A landing foot pushes the trunk up and brakes it, so upward minus forward acceleration rises fastest then.
     """
-    push = motion.vertical - motion.movement[:, 2] if motion.has_heading else motion.vertical
-    rise = gaussian(push, _IMPACT_SCALE, motion.rate, derivative=1)
+    rise = gaussian(_push(motion), _IMPACT_SCALE, motion.rate, derivative=1)
     # No two searches overlap, so the strikes stay apart and in order.
     before = np.minimum(_IMPACT_BEFORE * motion.rate, 0.6 * np.diff(bounces, prepend=-np.inf))
     after = np.minimum(_IMPACT_AFTER * motion.rate, 0.2 * np.diff(bounces, append=np.inf))
     return np.maximum(highest_within(rise, bounces - before, bounces + after) - _IMPACT_DELAY * motion.rate, 0)
+
+
+def impact_onsets(motion: TrunkMotion, landings: np.ndarray) -> np.ndarray:
+    """Where the impact sets in, for landings known to within some 50 ms.
+
+    Two estimates err in different people, so their mean is taken: the corner at which the push turns upward, and its
+    steepest rise less the delay.
+    """
+    rate, push = motion.rate, _push(motion)
+    corners = centres_near(gaussian(push, 0.012, rate, derivative=2), landings - 0.03 * rate, 0.06 * rate, power=3)
+    rises = centres_near(gaussian(push, _IMPACT_SCALE, rate, derivative=1), landings, 0.067 * rate, power=3)
+    # A strike moves by less than half the way to its neighbour, so their order holds.
+    room = 0.4 * np.minimum(np.diff(landings, prepend=-np.inf), np.diff(landings, append=np.inf))
+    moved = np.clip((corners + rises - _IMPACT_DELAY * rate) / 2 - landings, -room, room)
+    return np.clip(landings + moved, 0, len(push) - 1)
+
+
+def _push(motion: TrunkMotion) -> np.ndarray:
+    return motion.vertical - motion.movement[:, 2] if motion.has_heading else motion.vertical
 
 
 def toe_offs_after(strikes: np.ndarray, unloading: np.ndarray, rate: float) -> np.ndarray:
@@ -57,9 +75,14 @@ def toe_offs_from_braking(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarra
     return np.where(usual < len(motion.acc) - 1, usual, np.nan)
 
 
-def contact_events(motion: TrunkMotion, strikes: np.ndarray, toe_offs: np.ndarray) -> tuple[pd.DataFrame, list[str]]:
-    """Heel strikes with their sides, each followed by the other foot's toe-off, and notes on them."""
-    sides = find_sides(motion, strikes)
+def contact_events(
+    motion: TrunkMotion, strikes: np.ndarray, toe_offs: np.ndarray, leftward: np.ndarray | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """Heel strikes with their sides, each followed by the other foot's toe-off, and notes on them.
+
+    `leftward` is the evidence of each strike's side, from a detector that has its own.
+    """
+    sides = sides_from(side_evidence(motion, strikes) if leftward is None else leftward, strikes / motion.rate)
     times = motion.times(np.column_stack([strikes, toe_offs]).ravel())
     kinds = np.tile(np.array(["heel_strike", "toe_off"], dtype=object), len(strikes))
     feet = side_names(np.column_stack([sides, -sides]).ravel())

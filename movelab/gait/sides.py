@@ -2,56 +2,60 @@
 
 import numpy as np
 
-from movelab.gait.trunk import TrunkMotion
-from movelab.signal.filters import gaussian
-from movelab.signal.peaks import values_at
+from movelab.gait.sequence import LONGEST_STEP, usual_steps
+from movelab.gait.trunk import TrunkMotion, slow_part
+from movelab.signal.filters import gaussian, moving_mean
+from movelab.signal.peaks import ahead, values_at
 
 NO_SIDES = "Left and right were not told apart where there is neither a gyroscope nor a known forward direction."
 
-# What it costs, in units of one typical step's evidence, to give two successive strikes to one foot.
-_REPEAT_COST = 2.0
-_LONGEST_STEP = 2.0
+# What it costs, in units of one clear step's evidence, to give two successive strikes to one foot.
+_REPEAT_COST = 1.0
+# Each cue is measured against its own size over this many seconds.
+_SCALE_WINDOW = 4.0
 
 
-def find_sides(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
-    """+1 for left, -1 for right and 0 for unknown, for strikes given in samples."""
-    if not len(strikes):
+def sides_from(evidence: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The sides that agree best with each strike's evidence, given that feet take turns."""
+    if not len(times):
         return np.zeros(0, dtype=int)
-    cues = _cues(motion, strikes)
-    evidence = np.nansum(cues, axis=0)
-    sides = _alternate(evidence, np.diff(strikes) / motion.rate)
-    return np.where(np.isfinite(cues).any(axis=0), sides, 0)
+    return np.where(np.isfinite(evidence), _alternate(np.nan_to_num(evidence), np.diff(times)), 0)
 
 
 def side_names(sides: np.ndarray) -> np.ndarray:
     return np.array([None, "left", "right"], dtype=object)[sides]
 
 
-def _cues(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
-    """One row a cue, positive for the left foot, about 1 in size, and NaN where its signal is lacking."""
+def side_evidence(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
+    """From -1 for surely right to +1 for surely left, and NaN where no signal tells.
+
+    Each of the three cues points the wrong way in some people, but seldom two in the same person.
+    """
     rate = motion.rate
+    # Each cue comes with the size of its noise.
     # The pelvis swings forward with the leg that is about to land. Taking off the slow part removes turning.
-    swing = gaussian(motion.yaw_rate, 0.1, rate) - gaussian(motion.yaw_rate, 0.4, rate)
-    cues = [-values_at(swing, strikes)]
+    cues = [(slow_part(motion.yaw_rate, 0.7, rate) - gaussian(motion.yaw_rate, 0.1, rate), 0.5)]
     if motion.has_heading:
-        # The foot that lands pushes the body toward the other side.
-        sway = gaussian(motion.movement[:, 1], 0.1, rate)
-        cues.append(values_at(sway, strikes + 0.2 * rate) - values_at(sway, strikes - 0.2 * rate))
-    return np.array([_scaled(cue) for cue in cues])
-
-
-def _scaled(cue: np.ndarray) -> np.ndarray:
-    sizes = np.abs(cue[np.isfinite(cue)])
-    return np.tanh(cue / sizes.mean()) if sizes.any() else np.full(len(cue), np.nan)
+        # The foot that lands pushes the body toward the other side, and the other hip drops.
+        sway, roll = gaussian(motion.movement[:, 1], 0.1, rate), motion.gyr[:, 2]
+        cues.append((ahead(sway, 0.3 * rate) - ahead(sway, -0.2 * rate), 0.02))
+        cues.append((ahead(gaussian(roll, 0.05, rate) - slow_part(roll, 0.7, rate), 0.1 * rate), 0.5))
+    votes, voters = np.zeros(len(strikes)), np.zeros(len(strikes))
+    for cue, noise in cues:
+        size = values_at(moving_mean(np.abs(cue), _SCALE_WINDOW, rate), strikes)
+        vote = np.tanh(values_at(cue, strikes) / (np.abs(size) + noise))
+        votes += np.nan_to_num(vote)
+        voters += np.isfinite(vote)
+    return votes / np.where(voters > 0, voters, np.nan)
 
 
 def _alternate(evidence: np.ndarray, intervals: np.ndarray) -> np.ndarray:
-    """The sides that agree best with the evidence, given that feet take turns (the Viterbi algorithm)."""
+    """The Viterbi algorithm over the two sides."""
     costs = np.zeros(len(intervals))
-    if (stepping := intervals < _LONGEST_STEP).any():
+    if (stepping := intervals < LONGEST_STEP).any():
         # An interval far from the usual one may hide a missed strike, or end at a false one.
-        oddness = np.log2(np.maximum(intervals, 1e-3) / np.median(intervals[stepping]))
-        costs = _REPEAT_COST * stepping * np.clip(1 - oddness**2, 0.1, 1)
+        oddness = np.log2(np.maximum(intervals[stepping], 1e-3) / usual_steps(intervals[stepping]))
+        costs[stepping] = _REPEAT_COST * np.clip(1 - oddness**2, 0.1, 1)
     # The lead of the best path that ends on the left over the best that ends on the right.
     leads = [float(evidence[0])]
     for own, cost in zip(evidence[1:].tolist(), costs.tolist(), strict=True):

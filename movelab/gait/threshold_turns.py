@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.result import Result, series
 from movelab.gait.trunk import TrunkMotion
-from movelab.gait.turn_table import TURN_MEASURES, angles_turned, describe_turns, with_turn_measures
+from movelab.gait.turn_table import TurnDetector, angles_turned, crossing, describe_turns
 from movelab.signal.filters import gaussian
 from movelab.signal.runs import true_runs
 
@@ -18,7 +17,7 @@ _LEAST_PIECE = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class ThresholdTurns(Method):
+class ThresholdTurns(TurnDetector):
     """Turns from the stretches in which the smoothed yaw rate passes a threshold.
 
     After Mellone (PhD thesis, Bologna). The numbers and the rules are this project's own: the threshold has an absolute
@@ -26,9 +25,6 @@ class ThresholdTurns(Method):
     """
 
     role = "turns"
-    finds = ("turn",)
-    needs = ("acc", "gyr")
-    reports = TURN_MEASURES
     when_empty = "the trunk never rotated faster than the threshold for as far as the smallest angle"
 
     smoothing: float = parameter(
@@ -62,17 +58,13 @@ class ThresholdTurns(Method):
             pieces = pieces[way * angles_turned(motion, pieces) >= _LEAST_PIECE]
             merged = _merge(pieces, self.merge_gap * motion.rate, blocked=way * smoothed < -threshold)
             turns.append(merged[way * angles_turned(motion, merged) >= self.smallest_angle])
-        edges = np.concatenate(turns)
 
         signals = {
             "yaw_speed": series(speed, trunk, "deg/s", "absolute smoothed yaw rate"),
             "threshold": series(np.full(len(speed), threshold), trunk, "deg/s", "threshold"),
             "yaw_rate": series(smoothed, trunk, "deg/s", "smoothed yaw rate, positive to the left"),
         }
-        return describe_turns(trunk, motion, edges[np.argsort(edges[:, 0])], signals)
-
-    def summarise(self, result: Result, trunk: xr.Dataset) -> Result:
-        return with_turn_measures(result)
+        return describe_turns(trunk, motion, np.concatenate(turns), signals)
 
     def _pieces(self, velocity: np.ndarray, threshold: float) -> np.ndarray:
         """One row `start, end`, in samples, for each stretch above the threshold, moved to the share of its peak."""
@@ -83,15 +75,8 @@ class ThresholdTurns(Method):
             level = self.edge * velocity[start:stop].max()
             runs = first + true_runs(velocity[first:last] >= level)
             runs = runs[(runs[:, 1] > start) & (runs[:, 0] < stop)]
-            pieces.append((_crossing(velocity, level, runs[0, 0], -1), _crossing(velocity, level, runs[-1, 1] - 1, 1)))
+            pieces.append((crossing(velocity, level, runs[0, 0], -1), crossing(velocity, level, runs[-1, 1] - 1, 1)))
         return np.reshape(sorted(pieces), (-1, 2))
-
-
-def _crossing(x: np.ndarray, level: float, last_above: int, outward: int) -> float:
-    """Where `x` falls to `level` between a sample and its neighbour, or the sample if the signal ends there."""
-    if not 0 <= last_above + outward < len(x):
-        return float(last_above)
-    return last_above + outward * (x[last_above] - level) / (x[last_above] - x[last_above + outward])
 
 
 def _merge(pieces: np.ndarray, gap: float, blocked: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import xarray as xr
+from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.recording import rate_of
 from movelab.signal.filters import moving_mean
@@ -13,6 +14,11 @@ from movelab.signal.heading import unit
 
 # Two running means of this length, in seconds, leave the posture and remove the steps.
 _POSTURE_WINDOW = 1.1
+
+
+def slow_part(x: np.ndarray, window: float, rate: float) -> np.ndarray:
+    """Two running means of `window` seconds: nearly a Gaussian, at a cost that does not grow with its width."""
+    return moving_mean(moving_mean(x, window, rate), window, rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +51,7 @@ class TrunkMotion:
     @cached_property
     def posture(self) -> np.ndarray:
         """The slow part of the acceleration: gravity, where the signal holds it."""
-        return moving_mean(moving_mean(self.acc, _POSTURE_WINDOW, self.rate), _POSTURE_WINDOW, self.rate)
+        return slow_part(self.acc, _POSTURE_WINDOW, self.rate)
 
     @cached_property
     def up(self) -> np.ndarray:
@@ -65,3 +71,8 @@ class TrunkMotion:
     def yaw_rate(self) -> np.ndarray:
         """Rotation about the true vertical, in deg/s, positive to the left."""
         return np.einsum("ta,ta->t", self.gyr, self.up)
+
+    @cached_property
+    def yaw(self) -> np.ndarray:
+        """Degrees turned to the left since the start."""
+        return cumulative_trapezoid(self.yaw_rate, dx=1 / self.rate, initial=0)

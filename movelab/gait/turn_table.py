@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.events import spans
 from movelab.core.measures import Measure, measures_table
+from movelab.core.method import Method
 from movelab.core.result import Result, series
 from movelab.gait.statistics import mean
 from movelab.gait.trunk import TrunkMotion
@@ -31,16 +32,35 @@ TURN_MEASURES = (
 )
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class TurnDetector(Method):
+    """What the turn detectors share."""
+
+    finds = ("turn",)
+    needs = ("acc", "gyr")
+    reports = TURN_MEASURES
+
+    def summarise(self, result: Result, trunk: xr.Dataset) -> Result:
+        return with_turn_measures(result)
+
+
 def angles_turned(motion: TrunkMotion, edges: np.ndarray) -> np.ndarray:
     """The change of heading, positive to the left, for each row `start, end` in samples."""
-    heading = cumulative_trapezoid(motion.yaw_rate, dx=1 / motion.rate, initial=0)
-    return values_at(heading, edges[:, 1]) - values_at(heading, edges[:, 0])
+    return values_at(motion.yaw, edges[:, 1]) - values_at(motion.yaw, edges[:, 0])
+
+
+def crossing(x: np.ndarray, level: float, last_above: int, outward: int) -> float:
+    """Where `x` falls to `level` between a sample and its neighbour, or the sample if it does not fall so far."""
+    if not 0 <= last_above + outward < len(x) or x[last_above + outward] >= level:
+        return float(last_above)
+    return last_above + outward * (x[last_above] - level) / (x[last_above] - x[last_above + outward])
 
 
 def describe_turns(
     trunk: xr.Dataset, motion: TrunkMotion, edges: np.ndarray, signals: dict[str, xr.DataArray]
 ) -> Result:
     """The events, the table and the mask of the turns that `edges` gives, after the detector's own `signals`."""
+    edges = edges[np.argsort(edges[:, 0])]
     onsets, ends = motion.times(edges).T
     durations, angles = ends - onsets, angles_turned(motion, edges)
     velocity = lowpass(motion.yaw_rate, _CUTOFF, motion.rate)

@@ -16,10 +16,10 @@ from movelab.core.sensors import place_of, sensors_with
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError
 from movelab.gait.bouts import bout_table, number_bouts, step_table, stride_table
-from movelab.gait.threshold_turns import ThresholdTurns
+from movelab.gait.impact_steps import ImpactSteps
+from movelab.gait.sweep_turns import SweepTurns
 from movelab.gait.timing import TIMING_MEASURES, timing_values
 from movelab.gait.turn_table import unknown_turns
-from movelab.gait.wavelet_steps import WaveletSteps
 from movelab.signal.runs import true_runs
 
 # Variability from fewer steps than this is too uncertain to pass without a word.
@@ -37,10 +37,10 @@ class Walk(Method):
     finds = ("heel_strike", "toe_off", "stride", "walking", "turn")
     reports = TIMING_MEASURES
 
-    steps: Method = parameter(WaveletSteps(), help="The method that finds heel strikes and toe-offs.")
-    turns: Method = parameter(ThresholdTurns(), help="The method that finds turns.")
+    steps: Method = parameter(ImpactSteps(), help="The method that finds heel strikes and toe-offs.")
+    turns: Method = parameter(SweepTurns(), help="The method that finds turns.")
     longest_step: float = parameter(
-        2.0, unit="s", range=(0.5, 5.0), help="A longer wait for the next heel strike ends the walking bout."
+        3.0, unit="s", range=(0.5, 5.0), help="A longer wait for the next heel strike ends the walking bout."
     )
     fewest_steps: int = parameter(
         3, range=(3, 100), tune=False, help="A walking bout has at least this many heel strikes."

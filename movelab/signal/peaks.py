@@ -60,4 +60,26 @@ def between_samples(x: np.ndarray, peaks: np.ndarray) -> np.ndarray:
 
 def values_at(x: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """`x` by linear interpolation, held at its ends."""
-    return np.interp(positions, np.arange(len(x)), x)
+    inside = np.clip(positions, 0, len(x) - 1)
+    below = np.nan_to_num(inside).astype(int)
+    return x[below] + (inside - below) * (x[np.ceil(np.nan_to_num(inside)).astype(int)] - x[below])
+
+
+def centres_near(x: np.ndarray, positions: np.ndarray, width: float, power: int) -> np.ndarray:
+    """The centre of mass of the positive part of `x`, raised to `power`, under a bell of sigma `width` at each position.
+
+    Unlike the highest sample, it moves smoothly when two peaks are nearly equal.
+    """
+    reach = int(np.ceil(2 * width))
+    near = np.round(positions).astype(int)[:, None] + np.arange(-reach, reach + 1)
+    offsets = near - positions[:, None]
+    values = np.where((near >= 0) & (near < len(x)), x[np.clip(near, 0, len(x) - 1)], 0)
+    weights = (np.maximum(values, 0) * np.exp(-0.5 * (offsets / width) ** 2)) ** power
+    return positions + (weights * offsets).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-300)
+
+
+def ahead(x: np.ndarray, samples: float) -> np.ndarray:
+    """At each sample, what `x` is so many samples later, held at its ends."""
+    whole, margin = int(np.floor(samples)), int(abs(samples)) + 2
+    padded = np.concatenate([np.full(margin, x[0]), x, np.full(margin, x[-1])])[margin + whole :]
+    return padded[: len(x)] + (samples - whole) * (padded[1 : len(x) + 1] - padded[: len(x)])

@@ -1,6 +1,7 @@
 from functools import cache
 
 from movelab.simulate import walk
+from support.terms import Terms
 
 
 @cache
@@ -15,3 +16,8 @@ def _corners(rate):
 
 
 EXAMPLES = {"steps": _walk, "turns": _corners, "walk": _walk}
+
+TERMS = {
+    # The simulated turns have dips only before they are smoothed.
+    "SweepTurns": Terms(acts_with={"hesitation": {"smoothing": 0.05}}),
+}
