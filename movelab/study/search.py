@@ -18,6 +18,8 @@ Score = Callable[[Method], float]
 
 # Scores closer than this are as good as each other.
 _NOISE = 0.002
+# One trial in this many lies near the start, with a standard deviation of this share of each range.
+_NEARBY, _SPREAD = 6, 0.08
 
 
 def search_space(method: Method, kind: str, names: Sequence[str] | None = None) -> Space:
@@ -43,13 +45,20 @@ def search(
     import optuna
 
     with _quiet(optuna):
-        sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=max(5, trials // 4))
+        nearby = trials // _NEARBY
+        sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=nearby + max(5, trials // 4))
         study = optuna.create_study(direction="maximize", sampler=sampler)
-        study.enqueue_trial({path: value_at(start, path) for path in space})
-        tried = []
+        first, rng = {path: value_at(start, path) for path in space}, np.random.default_rng(seed)
+        study.enqueue_trial(first)
+        # Random trials over whole ranges seldom come near a start that is good already, where a gain is likeliest.
+        for _ in range(nearby):
+            study.enqueue_trial({path: _near(declared, first[path], rng) for path, declared in space.items()})
+        tried: list[tuple[dict[str, Any], float]] = []
         for _ in range(trials):
             trial = study.ask()
             values = {path: _suggest(trial, path, declared) for path, declared in space.items()}
+            # Suggestions are rounded, but the start is tried as it is.
+            values = values if tried else first
             tried.append((values, _try(start, values, score)))
             study.tell(trial, tried[-1][1])
             step()
@@ -118,6 +127,15 @@ def _suggest(trial: Any, path: str, declared: Parameter) -> Any:
     if isinstance(declared.default, int):
         return trial.suggest_int(path, *map(int, declared.range))
     return _tidy(trial.suggest_float(path, *declared.range, log=is_logarithmic(declared)), declared.range)
+
+
+def _near(declared: Parameter, value: Any, rng: np.random.Generator) -> Any:
+    if _options(declared):
+        return value
+    assert declared.range
+    (low, high), move = declared.range, rng.normal(0, _SPREAD)
+    moved = value * (high / low) ** move if is_logarithmic(declared) else value + move * (high - low)
+    return round(min(max(moved, low), high)) if isinstance(declared.default, int) else _tidy(moved, declared.range)
 
 
 def _grid(declared: Parameter, present: Any, points: int) -> list[Any]:
