@@ -7,6 +7,8 @@ dependencies:
   - python>=3.11
   - bokeh>=3.9
   - charset-normalizer>=3.3
+  - h5netcdf>=1.6
+  - h5py>=3.12
   - holoviews>=1.23
   - ipywidgets>=8.1
   - jupyter_bokeh>=4.0
@@ -22,10 +24,12 @@ dependencies:
   - python-calamine>=0.4
   - requests>=2.32
   - scipy>=1.15
+  - statsmodels>=0.14.4
   - tomlkit>=0.13
   - tqdm>=4.66
   - typer>=0.16
   - xarray>=2026.1
+  - xlsxwriter>=3.2
   - pip
   - pip:
       - EMD-signal>=1.6

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from movelab.core.recipe import read_recipe
     from movelab.core.result import Result
     from movelab.io.reading import read
+    from movelab.io.saving import save
+    from movelab.io.stored.results import read_result
     from movelab.reference.comparison import compare
     from movelab.reference.reading import read_reference
     from movelab.study.reading import read_study
@@ -43,8 +45,10 @@ __all__ = [
     "read",
     "read_recipe",
     "read_reference",
+    "read_result",
     "read_study",
     "samples",
+    "save",
     "signal",
     "simulate",
     "tune",
@@ -67,8 +71,10 @@ __getattr__, __dir__ = lazy_names(
         "read": "io.reading",
         "read_recipe": "core.recipe",
         "read_reference": "reference.reading",
+        "read_result": "io.stored.results",
         "read_study": "study.reading",
         "samples": "samples",
+        "save": "io.saving",
         "signal": "signal",
         "simulate": "simulate",
         "tune": "study.tuning",
