@@ -11,8 +11,13 @@ from movelab.core.files import PathLike, existing_file
 from movelab.errors import InputError
 from movelab.io import mobilised
 from movelab.io.event_tables import read_event_table
+from movelab.io.lab import c3d, motive, opensim, qualisys, vicon
+from movelab.io.lab.c3d_file import is_c3d
+from movelab.io.lab.marked_events import without_events
 from movelab.io.options import Options, check_options
 from movelab.io.plain import read_plain
+from movelab.io.stored.container import is_netcdf
+from movelab.io.stored.recordings import load_recording, stored_contents, stored_events
 from movelab.io.streams import Contents, assemble
 from movelab.io.tables import naming
 from movelab.io.text import head_of
@@ -27,10 +32,13 @@ class Reader:
     events: Callable[[Path, str | None, str | None], pd.DataFrame]
     trials: Callable[[Path], list[str]] | None = None
     sources: tuple[str, ...] = ()
+    #: For a file that holds a finished recording, which must come back exactly when it is read alone.
+    recording: Callable[[Path, Options], xr.Dataset] | None = None
 
 
 # The first reader to recognise a file takes it, so the plain table comes last.
 READERS = (
+    Reader(recognises=is_netcdf, contents=stored_contents, events=stored_events, recording=load_recording),
     Reader(
         recognises=mobilised.is_matlab,
         contents=mobilised.read_mobilised,
@@ -38,6 +46,12 @@ READERS = (
         trials=mobilised.mobilised_trials,
         sources=tuple(mobilised.SYSTEMS),
     ),
+    Reader(recognises=is_c3d, contents=c3d.read_c3d, events=c3d.c3d_events),
+    Reader(recognises=opensim.is_trc, contents=opensim.read_trc, events=without_events),
+    Reader(recognises=opensim.is_mot, contents=opensim.read_mot, events=without_events),
+    Reader(recognises=vicon.is_vicon, contents=vicon.read_vicon, events=vicon.vicon_events),
+    Reader(recognises=qualisys.is_qualisys, contents=qualisys.read_qualisys, events=qualisys.qualisys_events),
+    Reader(recognises=motive.is_motive, contents=motive.read_motive, events=without_events),
     Reader(recognises=lambda _: True, contents=read_plain, events=lambda file, *_: read_event_table(file)),
 )
 
@@ -83,7 +97,10 @@ def read(
     )
     file = existing_file(path)
     with naming(file):
-        return assemble(reader_of(file, options.trial).contents(file, options), options, file.name)
+        reader = reader_of(file, options.trial)
+        if reader.recording:
+            return reader.recording(file, options)
+        return assemble(reader.contents(file, options), options, file.name)
 
 
 def trials_in(path: PathLike) -> list[str]:

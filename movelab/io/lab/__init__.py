@@ -1,0 +1,1 @@
+"""The files of motion laboratories: markers, force plates and the events marked on them."""
