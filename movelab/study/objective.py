@@ -1,6 +1,6 @@
 """The score that tuning maximises, on recordings that have a reference."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,6 +51,10 @@ class Objective:
     def score(self, method: Method, people: Iterable[str] | None = None) -> float:
         """The mean of the people's scores, so that a long recording does not outvote a short one."""
         return mean_score([self.matchings(method, person) for person in people or self.people])
+
+    def summary(self, methods: Mapping[str, Method]) -> dict[str, float]:
+        """The scores of these people, each with their own method."""
+        return summary([self.matchings(method, person) for person, method in methods.items()])
 
     def matchings(self, method: Method, person: str) -> list[Matching]:
         return [self._matching(method, case) for case in self.cases if case.person == person]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
-from movelab.io.options import is_blank
+from movelab.io.options import as_number, is_blank
 from movelab.io.reading import read, reader_of
 from movelab.io.tables import key_of, load_table, naming, split_unit
 from movelab.io.units import factor_of
@@ -98,6 +98,14 @@ def read_row_reference(row: Mapping[Any, Any], recording: xr.Dataset | None = No
         recording = read_row(row)
     trial = _trial_for(row["reference"], row)
     return read_reference(row["reference"], trial=trial, offset=row.get("offset", 0.0), recording=recording)
+
+
+def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
+    """The reference of one row where that is a recording, moved by the row's offset."""
+    reference = read(row["reference"], trial=_trial_for(row["reference"], row))
+    offset = 0.0 if is_blank(row.get("offset")) else as_number("offset", row["offset"], "seconds")
+    clocks = [clock for clock in ("time", "plate_time") if clock in reference.dims]
+    return reference.assign_coords({clock: reference[clock] + offset for clock in clocks})
 
 
 def _meaning(name: str) -> str | None:

@@ -17,13 +17,13 @@ Space = Mapping[str, Parameter]
 Score = Callable[[Method], float]
 
 # Scores closer than this are as good as each other.
-_NOISE = 0.002
+NOISE = 0.002
 # One trial in this many lies near the start, with a standard deviation of this share of each range.
 _NEARBY, _SPREAD = 6, 0.08
 
 
 def search_space(method: Method, kind: str, names: Sequence[str] | None = None) -> Space:
-    """The named parameters, or else the tunable ones of the method and of those parts that find this kind."""
+    """The named parameters, or else the tunable ones of the method and of those parts that find this kind or signal."""
     searchable = {path: one for path, one in all_parameters(method).items() if _options(one) or _is_number(one)}
     for name in (names := [names] if isinstance(names, str) else names) or ():
         if name not in searchable:
@@ -31,7 +31,7 @@ def search_space(method: Method, kind: str, names: Sequence[str] | None = None) 
 
     def matters(path: str) -> bool:
         owner = value_at(method, path.rpartition(".")[0]) if "." in path else method
-        return searchable[path].tune and any(kind in member.finds for member in owner._family())
+        return searchable[path].tune and any(kind in (*member.finds, member.estimates) for member in owner._family())
 
     if space := {path: searchable[path] for path in names or filter(matters, searchable)}:
         return space
@@ -88,15 +88,15 @@ def _choose(start: Method, space: Space, tried: list[tuple[dict[str, Any], float
     """The middle of the best trials if that is as good as the very best, less every change that gains nothing."""
     ranked = sorted(tried, key=lambda trial: -trial[1])
     best, top = ranked[0]
-    if score(start) >= top - _NOISE:
+    if score(start) >= top - NOISE:
         return start
     leaders = [values for values, _ in ranked[: max(3, len(ranked) // 8)]]
     middle = {path: median_low(values[path] for values in leaders) for path in space}
-    chosen = middle if _try(start, middle, score) >= top - _NOISE else best
+    chosen = middle if _try(start, middle, score) >= top - NOISE else best
     # A parameter that made no difference on these people holds an arbitrary value, which could harm on others.
     for path in space:
         restored = chosen | {path: value_at(start, path)}
-        if _try(start, restored, score) >= top - _NOISE:
+        if _try(start, restored, score) >= top - NOISE:
             chosen = restored
     return with_values(start, chosen)
 

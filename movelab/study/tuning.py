@@ -1,8 +1,10 @@
 """Tuning a method against a reference, with an honest score on people whom the search did not see."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +14,17 @@ from movelab.core.display import bullet_list, heading, number_text, section, tab
 from movelab.core.method import Method
 from movelab.core.parameters import all_parameters, value_at
 from movelab.core.progress import progress_bar, report
+from movelab.core.recording import name_of
 from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.reference.comparison import shared_kinds
 from movelab.reference.truth import TOLERANCE
-from movelab.study.objective import Case, Objective, OpenStudy, summary
-from movelab.study.reading import check_study, read_row, read_row_reference
-from movelab.study.search import search, search_space
+from movelab.study.objective import Case, Objective, OpenStudy
+from movelab.study.reading import check_study, read_row, read_row_reference, read_row_signal
+from movelab.study.search import NOISE, search, search_space
+
+if TYPE_CHECKING:
+    from movelab.study.signal_objective import SignalObjective
 
 TRIALS = 60
 _FOLDS = 5
@@ -31,7 +37,8 @@ class Tuning:
     Attributes:
         method: The method with the parameters that did best on everyone.
         scores: Rows `defaults`, `fitted` (on the people it was tuned on) and `unseen` (each person scored with
-            parameters tuned without them; NaN with one person). `score` is F1, less a little for timing errors.
+            parameters tuned without them; NaN with one person). `score` is F1, less a little for timing errors;
+            for a signal it is 1 / (1 + error_relative).
         people: The same three scores for each person.
         trials: One row for each setting tried on everyone, with its score.
         notes: Warnings and what was left out, as sentences.
@@ -44,7 +51,7 @@ class Tuning:
     notes: list[str]
 
     def __repr__(self) -> str:
-        scores = self.scores.round(3).to_string(float_format=number_text)
+        scores = self.scores.to_string(float_format=number_text)
         return "\n".join([self._title(), scores, *(f"Note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
@@ -67,7 +74,7 @@ class Tuning:
 def tune(
     method: Method,
     data: pd.DataFrame | xr.Dataset,
-    reference: pd.DataFrame | None = None,
+    reference: pd.DataFrame | xr.Dataset | None = None,
     *,
     parameters: Sequence[str] | None = None,
     trials: int = TRIALS,
@@ -78,21 +85,23 @@ def tune(
     """Search a method's parameters on a study, or on one recording with its reference.
 
     The search starts from `method`, and changes the named `parameters`, or else all that are declared tunable. It
-    scores the first kind of event that the method finds. With several people, the whole search is repeated on up to
-    five folds by person, which gives the score to expect on someone new.
+    scores the first kind of event that the method finds, or else its sway against a recording's. With several people,
+    the whole search is repeated on up to five folds by person, which gives the score to expect on someone new.
     """
-    if not isinstance(method, Method) or not method.finds:
+    if not isinstance(method, Method) or not (method.finds or method.estimates):
         raise InputError(
-            f"tune takes a method that finds events, such as movelab.gait.WaveletSteps(), but this is {method!r}."
+            f"tune takes a method that finds events or sway, such as gait.WaveletSteps(), but this is {method!r}."
         )
     if isinstance(trials, bool) or not isinstance(trials, int | np.integer) or trials < 1:
         raise InputError(f"trials is a whole number of at least 1, but it is {trials!r}.")
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
         raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, but it is {seed!r}.")
-    kind = method.finds[0]
-    space = search_space(method, kind, parameters)
-    cases, notes = _cases(method, data, reference, tolerance)
-    objective = Objective(cases, kind)
+    space = search_space(method, method.finds[0] if method.finds else method.estimates, parameters)
+    objective, notes = (
+        _event_objective(method, data, reference, tolerance)
+        if method.finds
+        else _signal_objective(method, data, reference)
+    )
     people = objective.people
     shuffled = [people[i] for i in np.random.default_rng(seed).permutation(len(people))]
     folds = [shuffled[first::_FOLDS] for first in range(min(_FOLDS, len(people)))] if len(people) > 1 else []
@@ -115,15 +124,11 @@ def tune(
         "fitted": dict.fromkeys(people, best),
         "unseen": unseen,
     }
-    matchings = {
-        row: {person: objective.matchings(one, person) for person, one in methods.items()}
-        for row, methods in settings.items()
-        if methods
-    }
-    scores = pd.DataFrame({row: summary(list(found.values())) for row, found in matchings.items()}).T.reindex(
+    filled = {row: methods for row, methods in settings.items() if methods}
+    scores = pd.DataFrame({row: objective.summary(methods) for row, methods in filled.items()}).T.reindex(
         list(settings)
     )
-    each = {row: {person: summary([one])["score"] for person, one in found.items()} for row, found in matchings.items()}
+    each = {row: {who: objective.score(one, [who]) for who, one in methods.items()} for row, methods in filled.items()}
     return Tuning(
         method=best,
         scores=scores,
@@ -139,45 +144,67 @@ def _verdict(score: pd.Series, people: int, *, improved: bool) -> list[str]:
         notes.append(
             "With one person the fitted score is optimistic. Tune on a study to see the score on unseen people."
         )
-    elif score["unseen"] < score["defaults"]:
+    elif score["unseen"] < score["defaults"] - NOISE:
         notes.append("On unseen people, tuning did worse than the defaults. Keep the defaults, or add people.")
     return notes
 
 
-def _cases(
-    method: Method, data: pd.DataFrame | xr.Dataset, reference: pd.DataFrame | None, tolerance: float
-) -> tuple[list[Case], list[str]]:
-    """The recordings that can be scored, each tried once so that a fault shows before the search, and notes."""
-    kind = method.finds[0]
+def _event_objective(method: Method, data: Any, reference: Any, tolerance: float) -> tuple[Objective, list[str]]:
+    """On the recordings that can be scored, each tried once so that a fault shows before the search, and notes."""
+    kind, cases = method.finds[0], []
+    if isinstance(data, OpenStudy):
+        return Objective([Case.of(recording, truth, person, tolerance) for person, recording, truth in data], kind), []
+
+    def add(person: str, recording: xr.Dataset, events: Any) -> list[str] | None:
+        case = Case.of(recording, events, person, tolerance)
+        if isinstance(data, xr.Dataset):
+            shared_kinds([kind], case.truth)
+        elif kind not in case.truth.kinds:
+            return None
+        method._analyse(case.workspace)
+        cases.append(case)
+        return case.truth.notes
+
+    notes = _add_each(add, data, reference, read_row_reference, kind)
+    return Objective(cases, kind), notes
+
+
+def _signal_objective(method: Method, data: Any, reference: Any) -> tuple["SignalObjective", list[str]]:
+    from movelab.study.signal_objective import SignalObjective
+
+    objective = SignalObjective()
+    add = partial(objective.add, method)
+    return objective, _add_each(add, data, reference, lambda row, _: read_row_signal(row), method.estimates)
+
+
+def _add_each(
+    add: Callable[[str, xr.Dataset, Any], list[str] | None],
+    data: Any,
+    reference: Any,
+    read_reference: Callable[[Any, xr.Dataset], Any],
+    what: str,
+) -> list[str]:
+    """Hand `add` each person, recording and reference, and gather its notes. It gives None for one that it left out."""
     if isinstance(data, xr.Dataset):
         if reference is None:
             raise InputError("Tuning needs a reference: tune(method, recording, reference), or tune(method, study).")
-        case = Case.of(data, reference, tolerance=tolerance)
-        shared_kinds([kind], case.truth)
-        method._analyse(case.workspace)
-        return [case], list(case.truth.notes)
-    if isinstance(data, OpenStudy):
-        return [Case.of(recording, truth, person, tolerance) for person, recording, truth in data], []
+        return list(add("", data, reference) or [])
     study = check_study(data)
     if reference is not None:
         raise InputError("A study names its references in its `reference` column, so tune takes none beside it.")
-    cases, notes = [], []
+    used, notes = 0, []
     for row in study.to_dict("records"):
+        if is_blank(row.get("reference")):
+            continue
         try:
-            if is_blank(row.get("reference")):
-                continue
             recording = read_row(row)
-            one = Case.of(recording, read_row_reference(row, recording), str(row["person"]), tolerance)
-            if kind in one.truth.kinds:
-                method._analyse(one.workspace)
-                cases.append(one)
-                notes += [f"{one.workspace.recording.attrs.get('source')}: {note}" for note in one.truth.notes]
+            own = add(str(row["person"]), recording, read_reference(row, recording))
         except InputError as error:
             raise InputError(f"The study's recording {row['file']} cannot be tuned on. {error}") from error
-    if not cases:
-        raise InputError(
-            f"Tuning needs a reference with {kind} events, but no row of the study has one in `reference`."
-        )
-    if left_out := len(study) - len(cases):
-        notes.append(f"{left_out} of {len(study)} recordings have no reference for {kind}, and were left out.")
-    return cases, notes
+        used += own is not None
+        notes += [f"{name_of(recording)}: {note}" for note in own or ()]
+    if not used:
+        raise InputError(f"Tuning needs a reference for {what}, but no row of the study has one in `reference`.")
+    if left_out := len(study) - used:
+        notes.append(f"{left_out} of {len(study)} recordings have no reference for {what}, and were left out.")
+    return notes
