@@ -26,7 +26,7 @@ def explorer_names() -> list[str]:
 
 
 def explore(
-    recording: xr.Dataset,
+    recording: xr.Dataset | pd.DataFrame,
     name: str = "signals",
     *,
     reference: pd.DataFrame | xr.Dataset | None = None,
@@ -35,6 +35,7 @@ def explore(
     """Open an explorer, such as "steps", "turns" or "signals". In a notebook, end a cell with it to show it.
 
     `reference` is the ground truth to draw and score against, and `method` the method or recipe to start from.
+    An explorer of events, such as "steps", also takes a whole study, and then scores and tunes on everyone.
     Afterwards `explorer.method`, `.result`, `.reference` and `.code` stand as the user left them.
     """
     return explorer_class(name)(recording, reference, method)

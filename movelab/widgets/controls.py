@@ -131,7 +131,7 @@ class NativeControls(Controls):
             widget = ipywidgets.Text(continuous_update=False, **shared)
         else:
             low, high, step = _scale(declared)
-            slider, digits = (ipywidgets.IntSlider, "d") if isinstance(value, int) else (ipywidgets.FloatSlider, ".4~g")
+            slider, digits = (ipywidgets.IntSlider, "d") if isinstance(value, int) else (ipywidgets.FloatSlider, ".3g")
             widget = slider(min=low, max=high, step=step, readout_format=digits, **shared)
         widget.observe(lambda change: self._changed(path, change.new), "value")
         self.widgets[path] = [widget]

@@ -56,6 +56,8 @@ class Dashboard:
         self._opened: Opened | None = None
         self._methods: dict[str, Method] = {self._name: recipe} if recipe else {}
         self._dropped_reference: Path | None = None
+        #: References that the visitor has edited, which outlast a change of explorer or recording.
+        self._edits: list[tuple[Source, Any]] = []
         self._showing = False
         self._uploads = Uploads()
         self._banner = text.html_pane("dashboard-message")
@@ -139,10 +141,18 @@ class Dashboard:
         name = name or self._name
         if self.explorer is not None and self.explorer.method is not None:
             self._methods[self._name] = self.explorer.method
+        if (
+            self._opened
+            and self.explorer.reference is not None
+            and self.explorer.reference is not self._opened.reference
+        ):
+            self._edits.append((self._source, self.explorer.reference))
         self._page.loading = True
         try:
             source, trials = source.with_trial(), source.trials()
             opened = self._opened if self._opened and source == self._source else source.open()
+            edited = next((events for one, events in reversed(self._edits) if one == source), None)
+            opened = opened if edited is None else replace(opened, reference=edited)
             explorer = explorer_class(name)(opened.recording, opened.reference, method or self._methods.get(name))
         except Exception as error:
             self._say(sentence(error))

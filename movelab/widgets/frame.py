@@ -1,7 +1,11 @@
 """The frame that every explorer shares: a column of controls beside charts, a headline and tabs."""
 
-from collections.abc import Iterator, Mapping
+import io
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
 from threading import RLock
 from typing import Any, ClassVar
 
@@ -15,9 +19,10 @@ from movelab.core.result import Result
 from movelab.errors import InputError
 from movelab.plots.chart import Chart
 from movelab.widgets import text
+from movelab.widgets.catalogue import explore
 from movelab.widgets.charts import Charts, Point
 from movelab.widgets.jobs import Jobs, sentence
-from movelab.widgets.notebook import load_scripts
+from movelab.widgets.notebook import in_notebook, load_scripts
 
 SIDEBAR_WIDTH = 250
 WIDE = {"sizing_mode": "stretch_width", "margin": (0, 10, 6, 2)}
@@ -46,6 +51,7 @@ class Explorer:
         self._lock = RLock()
         self._message = ""
         self._banner, self._headline, self._notes = map(text.html_pane, ("message", "headline", "notes"))
+        self._source_name = text.html_pane("source")
         self._jobs = Jobs(self._failed)
         self._charts = Charts(on_tap=self._tapped, on_drag=self._dragged)
         self._code_box = pn.widgets.TextAreaInput(
@@ -56,9 +62,11 @@ class Explorer:
             stylesheets=["textarea.bk-input[disabled] {font: 12px monospace; color: #222; opacity: 1; cursor: text}"],
         )
         self._tabs = pn.Tabs(sizing_mode="stretch_width", stylesheets=[_TABS], margin=(2, 5))
-        self._layout = pn.Row(
-            sizing_mode="stretch_width", min_width=720, styles={"background": "white", "color": "#222"}
+        self._own = pn.Row(sizing_mode="stretch_width")
+        self._layout = pn.Column(
+            self._own, sizing_mode="stretch_width", min_width=720, styles={"background": "white", "color": "#222"}
         )
+        self._opened: Explorer | None = None
 
     @property
     def recording(self) -> xr.Dataset:
@@ -106,6 +114,11 @@ class Explorer:
     def code(self) -> str:
         """Python that reproduces what is shown, from `recording`."""
         return f"import movelab as ml\n\n{self._origin}{self._code()}\n"
+
+    @property
+    def opened(self) -> "Explorer | None":
+        """The explorer that a click in this one opened, such as a bout's steps. None once the user has gone back."""
+        return self._opened
 
     @property
     def controls(self) -> Any:
@@ -170,13 +183,12 @@ class Explorer:
 
     def _open(self, reference: Any) -> None:
         """Lay out the explorer and show it for the first time."""
-        name = text.html_pane("source")
-        name.object = text.title(name_of(self._recording), simulated=self._simulated)
+        self._show_source()
         page = {"sizing_mode": "stretch_width", "height": self._tab_height, "scroll": "y-auto"}
         self._tabs[:] = [(title, pn.Column(content, **page)) for title, content in self._tab_pages().items()]
         main = [self._headline, self._jobs.view, self._banner, self._picture(), self._tabs]
-        self._layout.objects = [
-            pn.Column(name, *self._sidebar(), width=SIDEBAR_WIDTH),
+        self._own.objects = [
+            pn.Column(self._source_name, *self._sidebar(), width=SIDEBAR_WIDTH),
             pn.Column(*main, sizing_mode="stretch_width", styles={"min-width": "0"}),
         ]
         with self._changing():
@@ -210,6 +222,9 @@ class Explorer:
         with self._changing():
             self._say(message, problem=True)
 
+    def _show_source(self) -> None:
+        self._source_name.object = text.title(name_of(self._recording), simulated=self._simulated)
+
     def _show_notes(self, notes: list[str]) -> None:
         self._notes.object = text.notes(notes)
 
@@ -222,12 +237,54 @@ class Explorer:
         button.js_on_click(args={"box": self._code_box}, code="navigator.clipboard?.writeText(box.value)")
         return button
 
+    def _saving_button(self, label: str, filename: str, write: Callable[[Path], None], advice: str = "") -> Any:
+        """A button that has `write` make a file. `advice` says how to use it, with {} for its name."""
+
+        def beside_notebook() -> None:
+            stem, _, suffix = filename.partition(".")
+            names = (Path(f"{stem}{'' if number == 1 else f'-{number}'}.{suffix}") for number in count(1))
+            path = next(name for name in names if not name.exists())
+            with self._changing():
+                write(path)
+                self._say(f"Saved as {path}. {advice.format(path)}".strip())
+
+        def content() -> io.BytesIO | None:
+            with self._changing(), tempfile.TemporaryDirectory() as folder:
+                write(Path(folder, filename))
+                return io.BytesIO(Path(folder, filename).read_bytes())
+            return None
+
+        if in_notebook():
+            return small_button(label, f"Save {filename} beside the notebook", beside_notebook)
+        # A served page must not write on the server, so its visitor downloads the file.
+        look = {"sizing_mode": "stretch_width", "height": 30, "margin": 2}
+        styles = [SMALL_BUTTON, ".bk-btn {padding: 0 !important}"]
+        return pn.widgets.FileDownload(callback=content, filename=filename, label=label, stylesheets=styles, **look)
+
+    def _open_elsewhere(
+        self, recording: xr.Dataset, reference: Any, name: str, *, method: Method | None = None, code: str = ""
+    ) -> "Explorer":
+        """Show another explorer in this one's place, with a way back. `code` is Python that opens its recording."""
+        other = explore(recording, name, reference=reference, method=method)
+        other._opened_by(code)
+        self._come_back()
+        back = pn.widgets.Button(label="← Back", on_click=lambda _: self._come_back(), height=28, margin=(0, 5))
+        self._opened, self._own.visible, self._layout.objects = other, False, [self._own, back, other._layout]
+        return other
+
+    def _come_back(self) -> None:
+        if self._opened is not None:
+            self._opened._close()
+            self._opened, self._own.visible, self._layout.objects = None, True, [self._own]
+
     def _opened_by(self, code: str) -> None:
         self._origin = code
         self._code_box.value = self.code
 
     def _close(self) -> None:
         self._jobs.stop()
+        if self._opened is not None:
+            self._opened._close()
 
     @property
     def _simulated(self) -> bool:

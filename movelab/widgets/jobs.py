@@ -9,6 +9,7 @@ import panel as pn
 
 from movelab.core.progress import StoppedError, listening
 from movelab.errors import InputError
+from movelab.widgets import text
 
 T = TypeVar("T")
 
@@ -31,7 +32,8 @@ class Jobs:
         self._on_failure = on_failure
         self._stopped = Event()
         self._thread: Thread | None = None
-        self._title = pn.pane.Str(margin=(6, 5), styles={"font-family": "inherit"})
+        self._title = text.html_pane("job")
+        self._title.param.update(sizing_mode=None, width=130, align="center")
         self._bar = pn.indicators.Progress(sizing_mode="stretch_width", align="center", margin=(0, 5))
         stop = pn.widgets.Button(label="Stop", on_click=self._stop_clicked, margin=(0, 5), height=28)
         self.view = pn.Row(self._title, self._bar, stop, visible=False, sizing_mode="stretch_width")
@@ -74,7 +76,8 @@ class Jobs:
         self._thread.start()
         try:
             if not finished.wait(_PATIENCE):
-                self._title.object, self._bar.value, self.view.visible, in_background = title, -1, True, True
+                self._title.object, self._bar.value = text.hint(title), -1
+                self.view.visible = in_background = True
         finally:
             handed_over.set()
         if not in_background:

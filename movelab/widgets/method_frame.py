@@ -1,10 +1,8 @@
 """The frame of an explorer that runs a method: its choice, its sliders, and Pin, Undo, Reset, Copy code and Save."""
 
-import io
 import time
 from collections.abc import Callable, Mapping
-from itertools import count
-from pathlib import Path
+from functools import partial
 from typing import Any, ClassVar
 
 import panel as pn
@@ -14,15 +12,14 @@ from movelab.analysis import default_methods
 from movelab.core.files import PathLike
 from movelab.core.method import Method
 from movelab.core.parameters import with_values
-from movelab.core.recipe import read_recipe, recipe_text
+from movelab.core.recipe import read_recipe
 from movelab.core.registry import method_classes, method_code
 from movelab.core.result import Result
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError, unknown_name
 from movelab.widgets import text
 from movelab.widgets.controls import Controls, NativeControls, PanelControls
-from movelab.widgets.frame import SMALL_BUTTON, WIDE, Explorer, button_rows, small_button
-from movelab.widgets.notebook import in_notebook
+from movelab.widgets.frame import WIDE, Explorer, button_rows, small_button
 
 _CUSTOM, _AUTOMATIC = "custom", "automatic"
 # Changes of one parameter this many seconds apart or less are one drag, and one step of Undo.
@@ -41,7 +38,7 @@ class MethodExplorer(Explorer):
         self._sensor: str | None = None
         self._result: Result | None = None
         self._pinned: Result | None = None
-        self._history: list[Method] = []
+        self._history: list[partial[None]] = []
         self._settings: dict[type, Method] = {}
         self._gesture = ("", 0.0)
         self._showing = False
@@ -108,11 +105,11 @@ class MethodExplorer(Explorer):
         return self._native.view
 
     def undo(self) -> None:
-        """Go back to the method before the last change."""
+        """Take back the last change of the method, or the last edit of the reference."""
         self._jobs.stop()
         with self._changing():
             if self._history:
-                self._result, self._method = self._history[-1]._apply(self._workspace), self._history.pop()
+                self._history.pop()()
                 self._gesture = ("", 0.0)
 
     def reset(self) -> None:
@@ -189,9 +186,12 @@ class MethodExplorer(Explorer):
         self._result = method._apply(self._workspace)
         continues = gesture and gesture == self._gesture[0] and time.monotonic() - self._gesture[1] < _ONE_GESTURE
         if method != self._method and not continues:
-            self._history.append(self._method)
+            self._history.append(partial(self._restore, self._method))
         self._settings[type(self._method)] = self._method
         self._method, self._gesture = method, (gesture, time.monotonic())
+
+    def _restore(self, method: Method) -> None:
+        self._result, self._method = method._apply(self._workspace), method
 
     def _request(self, method: Method | Callable[[], Method], gesture: str = "") -> None:
         """Change the method on the user's behalf, without freezing the page if it is slow."""
@@ -255,24 +255,5 @@ class MethodExplorer(Explorer):
             one.show(method)
 
     def _save_button(self) -> Any:
-        if in_notebook():
-            return small_button(
-                "Save", "Save these settings as a recipe beside the notebook", self._save_beside_notebook
-            )
-        # A served page must not write on the server, so its visitor downloads the recipe.
-        return pn.widgets.FileDownload(
-            callback=lambda: io.BytesIO(recipe_text(self._method).encode()),
-            filename=f"{self._role}.toml",
-            label="Save",
-            sizing_mode="stretch_width",
-            height=30,
-            margin=2,
-            stylesheets=[SMALL_BUTTON, ".bk-btn {padding: 0 !important}"],
-        )
-
-    def _save_beside_notebook(self) -> None:
-        names = (Path(f"{self._role}{'' if number == 1 else f'-{number}'}.toml") for number in count(1))
-        path = next(name for name in names if not name.exists())
-        with self._changing():
-            self._method.save(path)
-            self._say(f'Saved as {path}. Load it with ml.read_recipe("{path}"), or pass it as recipe= or --recipe.')
+        advice = 'Load it with ml.read_recipe("{}"), or pass it as recipe= or --recipe.'
+        return self._saving_button("Save", f"{self._role}.toml", lambda path: self._method.save(path), advice)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from typing import Any
 
 import panel as pn
 
@@ -24,8 +25,16 @@ ul {margin: 2px 0; padding-left: 18px}
 """
 
 
+class _Text(pn.pane.HTML):
+    priority = False
+
+    def _update(self, ref: str, model: Any) -> None:
+        # Panel would send the stylesheets again too, and in a notebook as addresses on the internet.
+        model.text = self._transform_object(self.object)["object"]
+
+
 def html_pane(css_class: str) -> pn.pane.HTML:
-    return pn.pane.HTML(
+    return _Text(
         sizing_mode="stretch_width",
         margin=(2, 5),
         css_classes=[css_class],
@@ -37,6 +46,10 @@ def html_pane(css_class: str) -> pn.pane.HTML:
 
 def banner(text: str, *, problem: bool) -> str:
     return f'<div class="{"problem" if problem else "news"}" role="status">{escape(text)}</div>' if text else ""
+
+
+def hint(text: str, tag: str = "") -> str:
+    return escape(text) + (f'<span class="tag">{escape(tag)}</span>' if tag else "")
 
 
 def title(source: str, *, simulated: bool) -> str:

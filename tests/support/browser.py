@@ -52,8 +52,9 @@ def visit(browser, url, width=1366, height=768, tolerated=()):
         yield page
     finally:
         context.close()
-    assert [address for address in outside if not any(part in address for part in tolerated)] == []
-    assert errors == []
+    outside = [address for address in outside if not any(part in address for part in tolerated)]
+    assert not outside, f"requests to other hosts: {outside}"
+    assert not errors, f"errors in the page: {errors}"
 
 
 def free_port():
@@ -109,15 +110,21 @@ def until(condition):
 
 def drawn(page, layer, column="x"):
     """What the browser holds of a chart's layer."""
-    return page.evaluate(f"([layer, column]) => Array.from({_NAMED}(layer).data[column])", [layer, column])
+    script = """([layer, column]) => {
+        const models = Bokeh.documents.flatMap(doc => [...doc.all_models]);
+        return Array.from(models.findLast(model => model.name == layer && model.data).data[column]);
+    }"""
+    return page.evaluate(script, [layer, column])
 
 
 def pixel(page, chart, x, y):
     """Where a point of a chart lies on the page."""
-    script = f"""([chart, x, y]) => {{
-        const view = Bokeh.index.find_one({_NAMED}(chart)), box = view.canvas_view.el.getBoundingClientRect();
+    script = """([chart, x, y]) => {
+        const below = view => [view, ...(view.child_views ?? []).flatMap(below)];
+        const view = [...Bokeh.index.roots].flatMap(below).findLast(view => view.model.name == chart && view.frame);
+        const box = view.canvas_view.el.getBoundingClientRect();
         return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)];
-    }}"""
+    }"""
     return page.evaluate(script, [chart, x, y])
 
 
@@ -134,9 +141,6 @@ def slide(page, parameter, share):
     track.scroll_into_view_if_needed()
     box = track.bounding_box()
     page.mouse.click(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
-
-
-_NAMED = "(name => Bokeh.documents.flatMap(doc => [...doc.all_models]).findLast(model => model.name == name))"
 
 
 def _answers(port):
