@@ -5,22 +5,26 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from movelab.core.display import bullet_list, heading, section, table_html
-from movelab.core.events import check_events
+from movelab.core.events import check_events, no_events
+from movelab.core.method import Method
 from movelab.core.result import Result
 from movelab.errors import InputError
+from movelab.reference.signal_truth import SignalTruth
 from movelab.reference.truth import TOLERANCE, EventArrays, Scored, Truth
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison:
-    """A result held against a reference. Errors are found minus true, in seconds.
+    """A result held against a reference. Errors are found minus true: in seconds, or in the unit of a signal.
 
     Attributes:
         scores: One row a kind of event. For spans, the errors of both ends count. `side_agreement` is the share of
-            hits on the right side, or for turns in the right direction.
-        pairs: One row a hit, with the found event beside the reference's.
+            hits on the right side, or for turns in the right direction. For a signal, one row an axis, with
+            `correlation`, `error_rms`, and `error_relative`, which is that over the reference's RMS.
+        pairs: One row a hit, with the found event beside the reference's. For a signal, one row a sample and axis.
         unmatched: One row for each miss and each extra.
         notes: What was left out, as sentences.
     """
@@ -44,15 +48,26 @@ class Comparison:
 
 
 def compare(
-    found: Result | pd.DataFrame, reference: pd.DataFrame, *, tolerance: float = TOLERANCE, overlap: float | None = None
+    found: Result | pd.DataFrame,
+    reference: pd.DataFrame | xr.Dataset,
+    *,
+    tolerance: float = TOLERANCE,
+    overlap: float | None = None,
 ) -> Comparison:
     """Score a result, or an events table, on every kind of event that the reference has too.
 
     Events are paired one to one, the closest first. Instants pair within `tolerance` seconds. Spans pair when they
     share at least `overlap` of their union: by default 0.2, and 0.6 for strides. Where the reference has `seen` rows
     for a kind, a found event outside them is never an extra.
+
+    A recording is the reference for a result's sway: its trunk acceleration, or else its plate's centre of pressure.
+    Both signals are taken about their means, on the result's clock.
     """
     result = found if isinstance(found, Result) else Result(events=check_events(found, "The found events"))
+    if isinstance(reference, xr.Dataset) or (result.method and scores_a_signal(result.method)):
+        fit = SignalTruth(reference, result.attrs.get("span")).fit(result)
+        nothing = _rows(EventArrays.of(no_events()), np.array([], dtype=int), "miss")
+        return Comparison(scores=fit.scores(), pairs=fit.pairs(), unmatched=nothing, notes=fit.notes)
     truth = Truth(reference, result.attrs.get("span"), tolerance, overlap)
     events = EventArrays.of(result.events)
     sought = [kind for member in result.method._family() for kind in member.finds] if result.method else []
@@ -72,6 +87,11 @@ def compare(
         unmatched=_in_order(unmatched),
         notes=[*truth.notes, *_blind_spot_note(kinds, truth)],
     )
+
+
+def scores_a_signal(method: Method) -> bool:
+    """Whether the method's reference is a recording, and not events."""
+    return bool(method.estimates) and not method.finds
 
 
 def shared_kinds(sought: Sequence[str], truth: Truth) -> list[str]:
