@@ -3,8 +3,8 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from movelab._bundled import bundled_folder
@@ -26,6 +26,7 @@ class _Sample:
     title: str
     file: str
     reference: str
+    signal: bool = False  # the reference is a recording
     trial: str | None = None
     system: str | None = None
     url: str = ""
@@ -35,6 +36,10 @@ class _Sample:
 
 _SAMPLES = {
     "walk": _Sample(title="simulated walk", file="walk.csv.gz", reference="walk.events.csv"),
+    "stand": _Sample(title="simulated stand", file="stand.csv.gz", reference="stand.sway.csv.gz", signal=True),
+    "stand-tremor": _Sample(
+        title="simulated stand with tremor", file="stand_tremor.csv.gz", reference="stand.sway.csv.gz", signal=True
+    ),
     "mobilise-d": _Sample(
         title="Mobilise-D MS001, household tasks",
         file="MS/001/data.mat",
@@ -59,7 +64,7 @@ def names() -> list[str]:
     return list(_SAMPLES)
 
 
-def load(name: str) -> tuple[xr.Dataset, pd.DataFrame]:
+def load(name: str) -> tuple[xr.Dataset, Any]:
     """A sample recording and its reference.
 
     "walk" is a simulated minute of walking with turns. "mobilise-d" is a real person with multiple sclerosis at
@@ -71,6 +76,8 @@ def load(name: str) -> tuple[xr.Dataset, pd.DataFrame]:
     recording = read(folder / sample.file, trial=sample.trial).assign_attrs(source=sample.title)
     if sample.credit:
         recording = with_notes(recording, sample.credit).assign_attrs(credit=sample.credit)
+    if sample.signal:
+        return recording, read(folder / sample.reference).assign_attrs(source="simulated true sway")
     return recording, read_reference(folder / sample.reference, trial=sample.trial, source=sample.system)
 
 

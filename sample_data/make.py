@@ -25,6 +25,11 @@ def make(folder: Path) -> None:
     write_csv(recording, folder / "walk.csv.gz", decimals=4)
     write_events(reference, folder / "walk.events.csv")
 
+    for name, severity in (("stand", 0), ("stand_tremor", 2)):
+        recording, sway = ml.simulate.stand(disorder=ml.simulate.Disorder(tremor=severity), markers=False)
+        write_csv(recording, folder / f"{name}.csv.gz")
+    write_csv(sway, folder / "stand.sway.csv.gz")
+
     rows = []
     for person, settings in PEOPLE.items():
         recording, reference = ml.simulate.walk(duration=30, **settings)

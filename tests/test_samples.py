@@ -78,14 +78,14 @@ def test_the_script_makes_the_stored_files(tmp_path):
         # Not byte for byte: the last digit and the compression may differ between machines.
         tables = (pd.read_csv(folder / file, comment="#") for folder in (fresh, stored))
         pd.testing.assert_frame_equal(*tables, atol=1.1e-3, obj=f"{file} (run python sample_data/make.py)")
-    assert sum((stored / file).stat().st_size for file in files_in(fresh)) < 1e6
+    assert sum((stored / file).stat().st_size for file in files_in(fresh)) < 1e7
 
 
 def test_a_wrong_name_is_told_the_right_ones():
-    assert ml.samples.names() == ["walk", "mobilise-d"]
+    assert {"walk", "stand", "mobilise-d"} <= set(ml.samples.names())
     with pytest.raises(ml.InputError, match="Did you mean 'mobilise-d'"):
         ml.samples.load("mobilised")
-    with pytest.raises(ml.InputError, match="Choose from: walk, mobilise-d, walk-study"):
+    with pytest.raises(ml.InputError, match=r"Choose from: walk, .*mobilise-d, walk-study"):
         ml.samples.path(["walk"])
     with pytest.raises(ml.InputError, match="read_study"):
         ml.samples.load("walk-study")

@@ -3,7 +3,7 @@
 Every segment has the laboratory's axes when the person stands at the start: x forward, y to the left, z up.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,17 +17,57 @@ LEFTWARD = {"left": 1.0, "right": -1.0}
 FOOT_LENGTH = 0.12  # from the heel to the point that the foot rolls over
 PELVIS_AHEAD_OF_HEELS = 0.01
 _SPINE_DEPTH = 0.025
-_MARKERS = {
-    "LASI": ("pelvis", (0.085, 0.07, -0.03)),
-    "RASI": ("pelvis", (0.085, -0.07, -0.03)),
-    "LPSI": ("pelvis", (-_SPINE_DEPTH, 0.027, -0.015)),
-    "RPSI": ("pelvis", (-_SPINE_DEPTH, -0.027, -0.015)),
+UPPER_ARM, FOREARM, PALM, THIGH = 0.186, 0.146, 0.055, 0.243
+
+Spot = tuple[str, tuple[float, float, float]]
+
+
+def _both_sides(left: str, right: str, spots: dict[str, Spot]) -> dict[str, Spot]:
+    """Spots on the left of the body, and their mirror images, under names with these prefixes."""
+    return {
+        prefix + name: (segment if segment in ("pelvis", "trunk") else f"{side}_{segment}", (x, LEFTWARD[side] * y, z))
+        for name, (segment, (x, y, z)) in spots.items()
+        for side, prefix in (("left", left), ("right", right))
+    }
+
+
+# Named as in Plug-in Gait, but for L5, which is on the lower-back sensor, and TIP, on the end of the index finger.
+MARKERS: dict[str, Spot] = {
     "L5": ("pelvis", (-_SPINE_DEPTH, 0.0, 0.0)),
+    "SACR": ("pelvis", (-_SPINE_DEPTH, 0.0, -0.015)),
     "C7": ("trunk", (-0.015, 0.0, 0.26)),
-    "LHEE": ("left_foot", (0.0, 0.0, 0.018)),
-    "RHEE": ("right_foot", (0.0, 0.0, 0.018)),
-    "LTOE": ("left_foot", (FOOT_LENGTH, 0.0, 0.018)),
-    "RTOE": ("right_foot", (FOOT_LENGTH, 0.0, 0.018)),
+    "STRN": ("trunk", (0.085, 0.0, 0.15)),
+    **_both_sides(
+        "L",
+        "R",
+        {
+            "ASI": ("pelvis", (0.085, 0.07, -0.03)),
+            "PSI": ("pelvis", (-_SPINE_DEPTH, 0.027, -0.015)),
+            "KNE": ("thigh", (0.0, 0.03, -THIGH)),
+            "ANK": ("shank", (0.0, 0.022, 0.0)),
+            "HEE": ("foot", (0.0, 0.0, 0.018)),
+            "TOE": ("foot", (FOOT_LENGTH, 0.0, 0.018)),
+            "SHO": ("trunk", (0.02, 0.11, 0.235)),
+            "ELB": ("upper_arm", (0.0, 0.022, -UPPER_ARM)),
+            "WRA": ("forearm", (0.018, 0.0, -FOREARM)),
+            "WRB": ("forearm", (-0.018, 0.0, -FOREARM)),
+            "FIN": ("hand", (0.0, 0.01, -0.045)),
+            "TIP": ("finger", (0.0, 0.0, -0.052)),
+        },
+    ),
+}
+_LIMB_PLACES: dict[str, Spot] = {
+    "thigh": ("thigh", (0.04, 0.01, -0.11)),
+    "shank": ("shank", (0.0, 0.025, 0.06)),
+    "foot": ("foot", (0.075, 0.0, 0.04)),
+    "wrist": ("forearm", (0.0, 0.013, -0.135)),
+    "hand": ("hand", (0.0, 0.01, -0.045)),
+    "finger": ("finger", (0.0, 0.005, -0.04)),
+}
+PLACES: dict[str, Spot] = {
+    "lower_back": MARKERS["L5"],
+    "chest": MARKERS["STRN"],
+    **_both_sides("left_", "right_", _LIMB_PLACES),
 }
 
 # The columns are a sensor's x, y and z on its segment: up, right, forward.
@@ -72,20 +112,24 @@ class Placement:
 
 @dataclass(frozen=True, kw_only=True)
 class Body:
-    """A person's build in metres. Pelvis and trunk have their origin in the spine at L5, a foot under its heel."""
+    """A person's build in metres.
+
+    Pelvis and trunk have their origin in the spine at L5, a foot under its heel, a shank at the ankle, and every other
+    segment at its upper joint.
+    """
 
     height: float
     pelvis_height: float
 
-    def markers(self, movement: Movement, time: np.ndarray) -> dict[str, np.ndarray]:
-        poses = {name: segment(time) for name, segment in movement.segments.items()}
-        return {
-            name: poses[segment].point(self.height * np.array(offset)) for name, (segment, offset) in _MARKERS.items()
-        }
+    def markers(self, movement: Movement, time: np.ndarray, names: Sequence[str]) -> np.ndarray:
+        """The markers' paths, as (time, marker, space)."""
+        spots = [MARKERS[name] for name in names]
+        poses = {segment: movement.segments[segment](time) for segment in {segment for segment, _ in spots}}
+        return np.stack([poses[segment].point(self.height * np.array(offset)) for segment, offset in spots], axis=1)
 
-    def lower_back(self, tilt: Rotation) -> Placement:
-        """A sensor under the marker L5, with its axes up, right and forward but for `tilt`."""
-        segment, offset = _MARKERS["L5"]
+    def wearing(self, place: str, tilt: Rotation) -> Placement:
+        """A sensor whose axes point up, right and forward while the person stands, but for `tilt`."""
+        segment, offset = PLACES.get(place, (place, (0.0, 0.0, 0.0)))
         return Placement(segment, self.height * np.array(offset), tilt * _UPRIGHT)
 
 

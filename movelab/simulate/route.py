@@ -28,6 +28,7 @@ class Gait:
     variability: float  # the coefficient of variation of step time
     limp: float  # by what share a step onto the left foot is longer in time than the mean
     toe_out: float
+    turn_slowness: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,9 +78,16 @@ def plan_route(
             f"{np.ceil(10 * (needed + 2 * standing)) / 10:g} s, but the duration is {duration:g} s. Make the duration "
             "longer or the standing shorter."
         )
-    turn_rng, step_rng, drift_rng = rng.spawn(3)
+    rngs = rng.spawn(3)
+    return follow(gait, duration, start, stop, _place_turns(gait, start, stop, angles, rngs[0]), rngs)
+
+
+def follow(
+    gait: Gait, duration: float, start: float, stop: float, turns: list[Turn], rngs: Sequence[np.random.Generator]
+) -> Route:
+    """The route of one who lifts a foot at `start`, makes these turns, and has taken the last step by `stop`."""
+    turn_rng, step_rng, drift_rng = rngs
     time = knots(duration)
-    turns = _place_turns(gait, start, stop, angles, turn_rng)
     heading = _heading(time, turns, turn_rng)
     # People slow down ahead of a turn, the more the sharper it is, mostly by shortening their steps.
     turning = np.tanh(smoothed(np.abs(np.gradient(heading, time)), 0.4) / np.radians(110))
@@ -100,9 +108,9 @@ def plan_route(
     )
 
 
-def _turn_time(angle: float, gait: Gait) -> float:
+def turn_time(angle: float, gait: Gait) -> float:
     """Just under two steps for 45 degrees, and five for 180."""
-    return gait.step_time * (0.9 + abs(angle) / 45)
+    return gait.turn_slowness * gait.step_time * (0.9 + abs(angle) / 45)
 
 
 def _varied_angles(rng: np.random.Generator) -> Iterator[float]:
@@ -121,11 +129,11 @@ def _place_turns(
         straight = _USUAL_STRAIGHT * gait.step_time
         angles, room = [], stop - start - straight / 2
         for angle in _varied_angles(rng):
-            room -= _turn_time(angle, gait) + straight
+            room -= turn_time(angle, gait) + straight
             if room < 0:
                 break
             angles.append(angle)
-    lengths = np.array([_turn_time(angle, gait) for angle in angles]) * rng.uniform(0.9, 1.1, len(angles))
+    lengths = np.array([turn_time(angle, gait) for angle in angles]) * rng.uniform(0.9, 1.1, len(angles))
     shortest = _SHORTEST_STRAIGHT * gait.step_time
     spare = stop - start - lengths.sum() - shortest * (len(angles) + 1)
     if spare < 0:

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import make_interp_spline
 
 from movelab.core.events import SIDES, instants, join_events, spans
-from movelab.simulate.body import PELVIS_AHEAD_OF_HEELS, Body, Movement, Pose, turned
+from movelab.simulate.body import LEFTWARD
 from movelab.simulate.curves import smoothed, wander
 from movelab.simulate.feet import Foot
+from movelab.simulate.figure import Figure
 from movelab.simulate.pelvis import step_motion
 from movelab.simulate.route import Gait, Route
 
@@ -22,40 +22,37 @@ _SWAY = {
 # At full pace the pelvis is lower, by this times step length squared over height, and tipped forward by this angle.
 _CROUCH = 0.11
 _LEAN = np.radians(2.0)
+_ARM_SWING = 0.65  # radians to either side, for a step as long as the body
 
 
-class _Segment:
-    """A pose as a function of time, through positions and through yaw, pitch and roll at the knots."""
-
-    def __init__(self, time: np.ndarray, position: np.ndarray, angles: list[np.ndarray]) -> None:
-        # A quintic spline keeps the acceleration smooth as well.
-        self._curve = make_interp_spline(time, np.column_stack([position, *angles]), k=5)
-
-    def __call__(self, time: np.ndarray) -> Pose:
-        values = self._curve(time)
-        return Pose(values[:, :3], turned(*values[:, 3:].T))
-
-
-def walking(body: Body, gait: Gait, route: Route, rng: np.random.Generator) -> Movement:
+def walk_along(figure: Figure, gait: Gait, route: Route, rng: np.random.Generator) -> None:
+    body, curves = figure.body, figure.curves
     step_rng, sway_rng, foot_rng = rng.spawn(3)
     motion = step_motion(body, gait, route, step_rng)
     pace = smoothed(route.pace, 0.2)
     for name, (still, moving) in _SWAY.items():
         motion[name] += (still + (moving - still) * pace) * wander(len(route.time), 0.5, sway_rng)
 
-    height = body.pelvis_height - _CROUCH * (gait.step_length * pace) ** 2 / body.height + motion["up"]
-    floor = Pose(np.column_stack([route.place, np.zeros(len(pace))]), turned(route.heading))
-    spine = floor.point(
-        np.column_stack([PELVIS_AHEAD_OF_HEELS * body.height + motion["forward"], motion["left"], height])
-    )
-    yaw, pitch, roll = motion["yaw"], motion["pitch"], motion["roll"]
+    for name, values in (motion | {"x": route.place[:, 0], "y": route.place[:, 1], "heading": route.heading}).items():
+        curves[name] += values
+    curves["up"] -= _CROUCH * (gait.step_length * pace) ** 2 / body.height
+    curves["pitch"] -= _LEAN * pace
+    # The shoulders turn against the pelvis, and the spine absorbs most of its rocking.
+    curves["trunk_yaw"] -= 0.6 * motion["yaw"]
+    curves["trunk_pitch"] += 0.5 * motion["pitch"] - 2 * _LEAN * pace
+    curves["trunk_roll"] -= 0.2 * motion["roll"]
+
+    # An arm is furthest forward when the other side's heel strikes.
+    half_cycles = np.interp(route.time, route.strikes, np.arange(len(route.strikes)))
+    left_ahead = smoothed(LEFTWARD[route.sides[0]] * np.cos(np.pi * half_cycles) * pace, 0.05)
+    for side in SIDES:
+        swing = -LEFTWARD[side] * _ARM_SWING * gait.step_length / body.height * left_ahead
+        curves[f"{side}_shoulder"] += swing
+        curves[f"{side}_elbow"] += 0.4 * pace + 0.7 * swing
+
     feet = {side: Foot(side, body, gait, route, foot_rng) for side in SIDES}
-    segments = {
-        "pelvis": _Segment(route.time, spine, [route.heading + yaw, pitch - _LEAN * pace, roll]),
-        # The shoulders turn against the pelvis, and the spine absorbs most of its rocking.
-        "trunk": _Segment(route.time, spine, [route.heading - 0.6 * yaw, 0.5 * pitch - 2 * _LEAN * pace, -0.2 * roll]),
-    }
-    return Movement({**segments, **{f"{side}_foot": foot for side, foot in feet.items()}}, _events(route, feet))
+    figure.feet.update(feet)
+    figure.events.append(_events(route, feet))
 
 
 def _events(route: Route, feet: dict[str, Foot]) -> pd.DataFrame:
