@@ -28,7 +28,7 @@ def sweep_figures(method: Method, curves: Mapping[str, pd.Series]) -> list[Any]:
             color=colours.VERMILION, size=9, backend="bokeh"
         )
         look = {
-            "width": 195,
+            "width": 155,
             "height": 140,
             "toolbar": None,
             "xticks": 3,

@@ -215,7 +215,7 @@ def _figure(name: str, chart: Chart, x_range: Any) -> Any:
     if drag:
         # Bokeh reports a drag whichever tool made it, so the browser says when another tool is in use.
         code = "toolbar.tags = cb_obj.active ? [] : ['navigating']"
-        drag[0].js_on_change("active", models.CustomJS(args={"toolbar": plot.toolbar}, code=code))
+        drag[0].js_on_change("change:active", models.CustomJS(args={"toolbar": plot.toolbar}, code=code))
     return plot
 
 

@@ -258,7 +258,7 @@ class Explorer:
             return small_button(label, f"Save {filename} beside the notebook", beside_notebook)
         # A served page must not write on the server, so its visitor downloads the file.
         look = {"sizing_mode": "stretch_width", "height": 30, "margin": 2}
-        styles = [SMALL_BUTTON, ".bk-btn {padding: 0 !important}"]
+        styles = [SMALL_BUTTON, ".bk-btn {padding: 0 !important} .bk-btn a {line-height: 20px}"]
         return pn.widgets.FileDownload(callback=content, filename=filename, label=label, stylesheets=styles, **look)
 
     def _open_elsewhere(

@@ -113,6 +113,6 @@ def _titles(rows: list[dict[Any, Any]]) -> dict[str, int]:
 def _line(person: str, scores: pd.Series) -> str:
     filled = 0 if pd.isna(scores["f1"]) else round(_BAR * scores["f1"])
     figures = f"F1 {scores['f1']:.3f}  missed {scores['misses']:3.0f}  extra {scores['extras']:3.0f}"
-    line = f"{person}  {'█' * filled}{'░' * (_BAR - filled)}  {figures}  error {1000 * scores['error_abs']:3.0f} ms"
+    line = f"{person}  {'▪' * filled}{'·' * (_BAR - filled)}  {figures}  error {1000 * scores['error_abs']:3.0f} ms"
     # A browser collapses ordinary spaces in a list, and the columns with them.
     return line.replace(" ", "\N{NO-BREAK SPACE}")
