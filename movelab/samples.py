@@ -34,12 +34,24 @@ class _Sample:
     credit: str = ""
 
 
+def _simulated(title: str, stem: str) -> _Sample:
+    return _Sample(title=f"simulated {title}", file=f"{stem}.csv.gz", reference=f"{stem}.events.csv")
+
+
 _SAMPLES = {
-    "walk": _Sample(title="simulated walk", file="walk.csv.gz", reference="walk.events.csv"),
+    "walk": _simulated("walk", "walk"),
+    "timed_walk": _simulated("10 m walk", "timed_walk"),
+    "tug": _simulated("Timed Up and Go", "tug"),
+    "transfers": _simulated("transfers", "transfers"),
+    "five-times": _simulated("five times sit-to-stand", "five_times"),
     "stand": _Sample(title="simulated stand", file="stand.csv.gz", reference="stand.sway.csv.gz", signal=True),
     "stand-tremor": _Sample(
         title="simulated stand with tremor", file="stand_tremor.csv.gz", reference="stand.sway.csv.gz", signal=True
     ),
+    "tremor": _simulated("rest tremor", "tremor"),
+    "tapping": _simulated("finger tapping", "tapping"),
+    "reaction": _simulated("ruler drop", "reaction"),
+    "falls": _simulated("fall", "falls"),
     "mobilise-d": _Sample(
         title="Mobilise-D MS001, household tasks",
         file="MS/001/data.mat",

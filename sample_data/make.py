@@ -1,12 +1,16 @@
 """Write the simulated samples: python sample_data/make.py [FOLDER]. By default they go beside this script."""
 
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-import movelab as ml
+from movelab import simulate
 from movelab.io.writing import write_csv, write_events
+from movelab.simulate import Disorder
 
 # From brisk to slow with short steps, so that a setting tuned on some people is put to the test on the others.
 PEOPLE: dict[str, dict] = {
@@ -21,24 +25,57 @@ def make(folder: Path) -> None:
     study = folder / "walk_study"
     study.mkdir(parents=True, exist_ok=True)
 
-    recording, reference = ml.simulate.walk()
-    write_csv(recording, folder / "walk.csv.gz", decimals=4)
-    write_events(reference, folder / "walk.events.csv")
+    trials = {
+        "walk": simulate.walk(),
+        "timed_walk": simulate.timed_walk(),
+        "tug": simulate.tug(),
+        "transfers": simulate.transfers(markers=["C7", "SACR"]),
+        "five_times": simulate.transfers(repetitions=5, markers=["C7", "SACR"]),
+        "tremor": simulate.tremor(disorder=Disorder(tremor=2), markers=False),
+        "tapping": simulate.tapping(markers=False),
+        "reaction": simulate.reaction(),
+        "falls": simulate.falls(markers=False),
+    }
+    for name, (recording, reference) in trials.items():
+        write_csv(recording, folder / f"{name}.csv.gz", decimals=4)
+        write_events(reference, folder / f"{name}.events.csv")
 
     for name, severity in (("stand", 0), ("stand_tremor", 2)):
-        recording, sway = ml.simulate.stand(disorder=ml.simulate.Disorder(tremor=severity), markers=False)
+        recording, sway = simulate.stand(disorder=Disorder(tremor=severity), markers=False)
         write_csv(recording, folder / f"{name}.csv.gz")
     write_csv(sway, folder / "stand.sway.csv.gz")
 
     rows = []
     for person, settings in PEOPLE.items():
-        recording, reference = ml.simulate.walk(duration=30, **settings)
+        recording, reference = simulate.walk(duration=30, markers=False, **settings)
         file, events = f"{person}.csv.gz", f"{person}.events.csv"
-        write_csv(recording.drop_dims(["marker", "space"]), study / file, decimals=3)
+        write_csv(recording, study / file, decimals=3)
         write_events(reference, study / events)
         rows.append({"file": file, "person": person, "test": "walk", "group": "simulated", "reference": events})
     pd.DataFrame(rows).to_csv(study / "study.csv", index=False, lineterminator="\n")
 
 
+def same(first: Path, second: Path) -> bool:
+    """Whether two tables agree but for their last digit, which may differ between machines, as may the compression."""
+    a, b = (pd.read_csv(file, comment="#") for file in (first, second))
+    numbers = a.select_dtypes("number").columns
+    if a.shape != b.shape or not a.drop(columns=numbers).equals(b.drop(columns=numbers, errors="ignore")):
+        return False
+    last_digit = 0.011 if np.allclose(a[numbers], a[numbers].round(2), rtol=0, equal_nan=True) else 0.0011
+    return np.allclose(a[numbers], b[numbers], rtol=0, atol=last_digit, equal_nan=True)
+
+
+def update(folder: Path) -> None:
+    """Replace only the files that changed, since git keeps every version."""
+    with tempfile.TemporaryDirectory() as fresh:
+        make(Path(fresh))
+        for file in sorted(Path(fresh).rglob("*.csv*")):
+            target = folder / file.relative_to(fresh)
+            if not (target.exists() and same(file, target)):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(file, target)
+                print(f"Wrote {target}")
+
+
 if __name__ == "__main__":
-    make(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
+    update(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)

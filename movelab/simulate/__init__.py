@@ -1,8 +1,23 @@
 """Simulated recordings with exact truth. They show that code is right, never that it is accurate on people."""
 
+from movelab.simulate.courses import timed_walk, tug
 from movelab.simulate.disorders import Disorder
+from movelab.simulate.hands import reaction, tapping, tremor
+from movelab.simulate.postures import falls, transfers
 from movelab.simulate.sensor_model import SensorModel
 from movelab.simulate.standing import stand
 from movelab.simulate.trials import walk
 
-__all__ = ["Disorder", "SensorModel", "stand", "walk"]
+__all__ = [
+    "Disorder",
+    "SensorModel",
+    "falls",
+    "reaction",
+    "stand",
+    "tapping",
+    "timed_walk",
+    "transfers",
+    "tremor",
+    "tug",
+    "walk",
+]

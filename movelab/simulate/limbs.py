@@ -16,7 +16,7 @@ ARM_JOINTS = ("shoulder", "spread", "twist", "elbow", "pronation", "wrist", "fin
 # On the left, in body heights.
 _HIP, _ANKLE, _SHOULDER = (0.02, 0.05, -0.07), (0.03, 0.0, 0.04), (0.02, 0.11, 0.22)
 # A knee straightens gently over this share of the leg's length. Straightening exactly would take an endless speed.
-_KNEE_SOFTNESS = 0.008
+_KNEE_SOFTNESS = 0.012
 
 
 def _on(side: str, offset: tuple[float, float, float], body: Body) -> np.ndarray:
@@ -27,7 +27,7 @@ def leg(side: str, body: Body, pelvis: Segment, foot: Segment) -> dict[str, Segm
     """The thigh and the shank. A foot that is out of reach leaves a small gap at the knee."""
     hip, ankle = _on(side, _HIP, body), _on(side, _ANKLE, body)
     standing = hip + np.array([PELVIS_AHEAD_OF_HEELS * body.height, 0.0, body.pelvis_height]) - ankle
-    length = 0.993 * standing[2]
+    length = 0.982 * standing[2]
 
     def bone(time: np.ndarray, upper: bool) -> Pose:
         above, below = pelvis(time), foot(time)

@@ -67,10 +67,15 @@ def draw_gait(rng: np.random.Generator, height: float, cadence: float | None, st
 
 
 def plan_route(
-    gait: Gait, duration: float, standing: float, angles: Sequence[float] | None, rng: np.random.Generator
+    gait: Gait,
+    duration: float,
+    standing: float,
+    angles: Sequence[float] | None,
+    rng: np.random.Generator,
+    stop: float | None = None,
 ) -> Route:
     """Stand, walk with turns by `angles` (or with as many as fit easily), and stand again."""
-    start, stop = standing, duration - standing
+    start, stop = standing, duration - standing if stop is None else stop
     needed = (_FEWEST_STEPS + 0.5) * gait.step_time
     if stop - start < needed:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Simulated tests on foot: a free walk, timed walks and the Timed Up and Go."""
+"""A simulated free walk."""
 
 from collections.abc import Iterable
 from typing import Unpack

@@ -25,13 +25,16 @@ _LEAN = np.radians(2.0)
 _ARM_SWING = 0.65  # radians to either side, for a step as long as the body
 
 
-def walk_along(figure: Figure, gait: Gait, route: Route, rng: np.random.Generator) -> None:
+def walk_along(
+    figure: Figure, gait: Gait, route: Route, rng: np.random.Generator, standing: float | np.ndarray = 1.0
+) -> None:
+    """Add the walk. `standing` scales the sway before and after it, which is less for one who sits or lies."""
     body, curves = figure.body, figure.curves
     step_rng, sway_rng, foot_rng = rng.spawn(3)
     motion = step_motion(body, gait, route, step_rng)
     pace = smoothed(route.pace, 0.2)
     for name, (still, moving) in _SWAY.items():
-        motion[name] += (still + (moving - still) * pace) * wander(len(route.time), 0.5, sway_rng)
+        motion[name] += (standing * still * (1 - pace) + moving * pace) * wander(len(route.time), 0.5, sway_rng)
 
     for name, values in (motion | {"x": route.place[:, 0], "y": route.place[:, 1], "heading": route.heading}).items():
         curves[name] += values
