@@ -22,12 +22,14 @@ dependencies:
   - param>=2.2
   - pooch>=1.8
   - python-calamine>=0.4
+  - pywavelets>=1.8
   - requests>=2.32
   - scipy>=1.15
   - statsmodels>=0.14.4
   - tomlkit>=0.13
   - tqdm>=4.66
   - typer>=0.16
+  - vqf>=2.1
   - xarray>=2026.1
   - xlsxwriter>=3.2
   - pip
