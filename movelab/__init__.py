@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import balance, gait, samples, signal, simulate
+    from movelab import balance, gait, samples, signal, simulate, stats
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from movelab.core.parameters import parameter
     from movelab.core.recipe import read_recipe
     from movelab.core.result import Result
+    from movelab.io.quality_report import quality
     from movelab.io.reading import read
     from movelab.io.saving import save
     from movelab.io.stored.results import read_result
@@ -42,6 +43,7 @@ __all__ = [
     "explore",
     "gait",
     "parameter",
+    "quality",
     "read",
     "read_recipe",
     "read_reference",
@@ -51,6 +53,7 @@ __all__ = [
     "save",
     "signal",
     "simulate",
+    "stats",
     "tune",
 ]
 
@@ -68,6 +71,7 @@ __getattr__, __dir__ = lazy_names(
         "explore": "widgets.catalogue",
         "gait": "gait",
         "parameter": "core.parameters",
+        "quality": "io.quality_report",
         "read": "io.reading",
         "read_recipe": "core.recipe",
         "read_reference": "reference.reading",
@@ -77,6 +81,7 @@ __getattr__, __dir__ = lazy_names(
         "save": "io.saving",
         "signal": "signal",
         "simulate": "simulate",
+        "stats": "stats",
         "tune": "study.tuning",
     },
 )

@@ -1,0 +1,1 @@
+"""Statistics of a table with one row a recording. `movelab.stats` publishes them."""
