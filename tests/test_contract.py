@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy.spatial.transform import Rotation
-from support.examples import example, terms_of
+from support.examples import example, example_name, terms_of
 from support.terms import Terms, without
 
 from movelab.core.events import COLUMNS, ends_of, inside, of_kind, spans
@@ -31,7 +31,7 @@ def workspace(role):
 
 @cache
 def usual(cls):
-    return cls()(example(cls.role))
+    return cls()(example(example_name(cls)))
 
 
 def with_signals(recording, change):
@@ -114,9 +114,9 @@ def test_it_explains_itself(cls):
 
 @every_method
 def test_the_input_is_untouched_and_the_result_repeats(cls):
-    recording = example(cls.role)
+    recording = example(example_name(cls))
     result = cls()(recording)
-    xr.testing.assert_identical(recording, example(cls.role))
+    xr.testing.assert_identical(recording, example(example_name(cls)))
     assert identical(result, usual(cls))
 
 
@@ -130,7 +130,7 @@ def test_a_recipe_round_trips(cls, tmp_path):
 
 @pytest.mark.parametrize(("cls", "name"), PARAMETERS)
 def test_every_parameter_has_an_effect(cls, name):
-    terms, shared = terms_of(cls), workspace(cls.role)
+    terms, shared = terms_of(cls), workspace(example_name(cls))
     start = cls(**terms.acts_with.get(name, {}))
     values = terms.values.get(name) or other_values(parameters_of(cls)[name])
     results = (start.replace(**{name: value})._apply(shared) for value in values)
@@ -140,14 +140,14 @@ def test_every_parameter_has_an_effect(cls, name):
 @every_method
 @pytest.mark.parametrize("rate", [50, 200])
 def test_the_result_holds_at_other_rates(cls, rate):
-    assert_agrees(cls()(example(cls.role, rate)), cls, terms_of(cls).rate_bound)
+    assert_agrees(cls()(example(example_name(cls), rate)), cls, terms_of(cls).rate_bound)
 
 
 @every_method
 @pytest.mark.parametrize("degrees", [(0, 180, 0), (180, 0, 0), (70, -40, 125)], ids=str)
 def test_the_result_holds_with_the_sensor_turned(cls, degrees):
     matrix = Rotation.from_euler("xyz", degrees, degrees=True).as_matrix()
-    turned = with_signals(example(cls.role), lambda _, values: values @ matrix.T)
+    turned = with_signals(example(example_name(cls)), lambda _, values: values @ matrix.T)
     result = cls()(turned.assign_coords(mounting=("sensor", [""] * turned.sizes["sensor"])))
     terms = terms_of(cls)
     assert_agrees(result, cls, terms.directional, planar=not terms.shows_heading)
@@ -158,7 +158,7 @@ def test_the_result_holds_with_the_sensor_turned(cls, degrees):
 
 @pytest.mark.parametrize("cls", [cls for cls in CLASSES if not terms_of(cls).shows_heading], ids=lambda c: c.__name__)
 def test_a_stated_mounting_gives_the_heading_that_the_movement_does_not(cls):
-    recording, mounting = example(cls.role), "backward,down,right"
+    recording, mounting = example(example_name(cls)), "backward,down,right"
     matrix = mounting_matrix(mounting).T @ mounting_matrix(recording["mounting"].values[0])
     turned = with_signals(recording, lambda _, values: values @ matrix.T)
     assert_agrees(cls()(turned.assign_coords(mounting=("sensor", [mounting] * turned.sizes["sensor"]))), cls)
@@ -166,7 +166,7 @@ def test_a_stated_mounting_gives_the_heading_that_the_movement_does_not(cls):
 
 @every_method
 def test_times_follow_the_clock_of_the_recording(cls):
-    recording = example(cls.role)
+    recording = example(example_name(cls))
     result = cls()(recording.assign_coords(time=recording["time"] + 1000))
     for name, signal in usual(cls).signals.items():
         if "time" in signal.dims:
@@ -177,7 +177,7 @@ def test_times_follow_the_clock_of_the_recording(cls):
 
 @every_method
 def test_a_gap_is_noted_and_holds_no_event_and_leaves_the_rest(cls):
-    recording = example(cls.role)
+    recording = example(example_name(cls))
     time = recording["time"].values
     gap = spans("gap", 0.45 * time[-1], 0.45 * time[-1] + 0.8)
     lost = inside(time, gap)
@@ -214,7 +214,7 @@ HOPELESS = {
 @pytest.mark.parametrize("case", HOPELESS)
 def test_a_hopeless_signal_gives_an_empty_result_or_an_input_error(cls, case):
     try:
-        result = cls()(HOPELESS[case](example(cls.role)))
+        result = cls()(HOPELESS[case](example(example_name(cls))))
     except InputError:
         return
     terms = terms_of(cls) if case == "at rest" else Terms()

@@ -18,5 +18,10 @@ def example(role, rate=100):
     return EXAMPLES[role](rate).copy(deep=True)
 
 
+def example_name(cls):
+    """A method that needs other sensors or another movement than the rest of its role has an example of its own."""
+    return cls.__name__ if cls.__name__ in EXAMPLES else cls.role
+
+
 def terms_of(cls):
     return _TERMS.get(cls.__name__) or _TERMS.get(cls.role) or Terms()
