@@ -13,7 +13,7 @@ from movelab.balance.tremor_removal import SharpLowPass, TremorRemoval
 from movelab.core.measures import join_measures, measures_table
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
-from movelab.core.recording import name_of, rate_of
+from movelab.core.recording import UNKNOWN_PLACE, name_of, rate_of
 from movelab.core.result import Result
 from movelab.core.sensors import place_of, sensors_with
 from movelab.core.workspace import Workspace
@@ -67,11 +67,9 @@ class Stand(Method):
 
     def _analyse(self, workspace: Workspace) -> Result:
         recording = workspace.recording
-        sensors = sensors_with(recording, self.needs)
-        on_trunk = any(place_of(label) in (*self.places, "unknown") for label in sensors)
-        if has_plate(recording) and not on_trunk:
+        if uses_plate(recording):
             return self._on_plate(recording)
-        if not sensors:
+        if not sensors_with(recording, self.needs):
             raise InputError(
                 f"The standing test needs acceleration from the trunk or a force plate's centre of pressure, but "
                 f"{name_of(recording)} has neither. Use a recording that does."
@@ -96,6 +94,8 @@ class Stand(Method):
         values = {"duration": scale.duration(sway)} | scale.of_position(sway) | scale.of_raw(raw)
         if lost := len(raw) - len(present(raw)):
             notes.append(f"{lost / rate:.3g} s are missing or too short between gaps; they were left out.")
+        if self.tremor_removal != Stand.tremor_removal:
+            notes.append("Tremor is not removed from a plate's signal. To filter it more, lower highest_frequency.")
         if not scale.sees_tremor:
             notes.append(f"A rate of {rate:.3g} Hz cannot show tremor up to 7 Hz, so its share is not given.")
         return Result(
@@ -160,6 +160,12 @@ class Stand(Method):
 
     def _without_scraps(self, path: np.ndarray, rate: float) -> np.ndarray:
         return by_stretch(lambda stretch: stretch * (1 if len(stretch) >= self.shortest * rate else np.nan), path)
+
+
+def uses_plate(recording: xr.Dataset) -> bool:
+    """Whether the standing test takes the recording's force plate, as it does where no sensor is on the trunk."""
+    places = {place_of(label) for label in sensors_with(recording, Stand.needs)}
+    return has_plate(recording) and not places & {*Stand.places, UNKNOWN_PLACE}
 
 
 def _like(sway: xr.DataArray, values: np.ndarray, unit: str, long_name: str) -> xr.DataArray:
