@@ -23,6 +23,7 @@ dependencies:
   - pooch>=1.8
   - python-calamine>=0.4
   - pywavelets>=1.8
+  - psutil>=6.0
   - requests>=2.32
   - scipy>=1.15
   - statsmodels>=0.14.4

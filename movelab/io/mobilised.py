@@ -14,6 +14,7 @@ import pandas as pd
 from movelab.core.events import instants, join_events, spans
 from movelab.core.mounting import BODY_MOUNTING
 from movelab.errors import InputError, unknown_name
+from movelab.io.devices.matlab import load_variable
 from movelab.io.options import Options, check_options, clean_place
 from movelab.io.streams import Contents, Stream
 from movelab.signal.runs import true_runs
@@ -80,17 +81,6 @@ def _not_standard(what: str) -> InputError:
     return InputError(f"The layout of {what} is not Mobilise-D's. Export the file again with the consortium's tools.")
 
 
-def _load(file: Path, variable: str) -> Any:
-    from scipy.io import loadmat
-
-    try:
-        return loadmat(file, simplify_cells=True, variable_names=[variable]).get(variable)
-    except NotImplementedError as error:
-        raise InputError("This is a MATLAB 7.3 file. Save it again with save(..., '-v7').") from error
-    except Exception as error:  # SciPy's parser raises errors of many kinds on a damaged file.
-        raise InputError(f"The MATLAB file is damaged or cut off ({error}). Copy it again.") from error
-
-
 def _trials(file: Path) -> dict[str, dict[str, Any]]:
     """Each trial by its path of names: three in the laboratory, and two for a recording of daily life."""
 
@@ -101,7 +91,7 @@ def _trials(file: Path) -> dict[str, dict[str, Any]]:
             return {"/".join(path): node}
         return {name: trial for key, child in node.items() for name, trial in below(child, (*path, key)).items()}
 
-    trials = below(_load(file, "data"), ())
+    trials = below(load_variable(file, "data"), ())
     if not trials:
         raise InputError(
             "Of MATLAB files, movelab reads Mobilise-D's data.mat, but this has no variable 'data' with trials in it. "
@@ -163,7 +153,7 @@ def _person(file: Path, visit: str, notes: list[str]) -> Options:
         notes.append(f"There is no {file.name} beside the file, so it gives no heights.")
         return Options()
     try:
-        facts = _load(file, "infoForAlgo")[visit]
+        facts = load_variable(file, "infoForAlgo")[visit]
         person = check_options(height=facts["Height"] / 100, sensor_height=facts["SensorHeight"] / 100)
     except _MALFORMED:
         notes.append(f"{file.name} holds no usable heights for {visit}.")

@@ -10,8 +10,9 @@ import xarray as xr
 from movelab.core.files import PathLike, existing_file
 from movelab.errors import InputError
 from movelab.io import mobilised
+from movelab.io.devices import actigraph, axivity, edf, geneactiv
 from movelab.io.event_tables import read_event_table
-from movelab.io.lab import c3d, motive, opensim, qualisys, vicon
+from movelab.io.lab import bids_files, c3d, motive, opensim, plate_text, qualisys, vicon
 from movelab.io.lab.c3d_file import is_c3d
 from movelab.io.lab.marked_events import without_events
 from movelab.io.options import Options, check_options
@@ -32,6 +33,8 @@ class Reader:
     events: Callable[[Path, str | None, str | None], pd.DataFrame]
     trials: Callable[[Path], list[str]] | None = None
     sources: tuple[str, ...] = ()
+    #: For a format that only the file's name gives away.
+    named: Callable[[Path], bool] = lambda _: False
     #: For a file that holds a finished recording, which must come back exactly when it is read alone.
     recording: Callable[[Path, Options], xr.Dataset] | None = None
 
@@ -52,6 +55,17 @@ READERS = (
     Reader(recognises=vicon.is_vicon, contents=vicon.read_vicon, events=vicon.vicon_events),
     Reader(recognises=qualisys.is_qualisys, contents=qualisys.read_qualisys, events=qualisys.qualisys_events),
     Reader(recognises=motive.is_motive, contents=motive.read_motive, events=without_events),
+    Reader(recognises=plate_text.is_plate_text, contents=plate_text.read_plate_text, events=without_events),
+    Reader(recognises=axivity.is_cwa, contents=axivity.read_cwa, events=without_events),
+    Reader(recognises=geneactiv.is_geneactiv, contents=geneactiv.read_geneactiv, events=without_events),
+    Reader(recognises=actigraph.is_gt3x, contents=actigraph.read_gt3x, events=without_events),
+    Reader(recognises=edf.is_edf, contents=edf.read_edf, events=edf.edf_events),
+    Reader(
+        recognises=lambda _: False,
+        named=bids_files.is_bids,
+        contents=bids_files.read_bids,
+        events=bids_files.bids_events,
+    ),
     Reader(recognises=lambda _: True, contents=read_plain, events=lambda file, *_: read_event_table(file)),
 )
 
@@ -114,7 +128,7 @@ def trials_in(path: PathLike) -> list[str]:
 def reader_of(file: Path, trial: str | None = None) -> Reader:
     """The reader for this file, which must have trials if one is asked for."""
     head = head_of(file)
-    reader = next(reader for reader in READERS if reader.recognises(head))
+    reader = next(reader for reader in READERS if reader.recognises(head) or reader.named(file))
     if trial and not reader.trials:
         raise InputError(f"{file.name} holds no trials, but the trial {trial!r} was asked for. Leave trial out.")
     return reader

@@ -23,7 +23,7 @@ _SPELLINGS = {
 
 def marked_events(marks: Iterable[tuple[float, str, str]]) -> pd.DataFrame:
     """The table of events that are each a time in seconds, a label and a context. Other labels become kinds."""
-    rows = [(round(time, 6), *_meaning(label, context)) for time, label, context in marks if np.isfinite(time)]
+    rows = [(round(time, 6), *event_meaning(label, context)) for time, label, context in marks if np.isfinite(time)]
     if not rows:
         raise no_stored_events()
     onsets, kinds, sides = zip(*dict.fromkeys(rows), strict=True)
@@ -41,7 +41,8 @@ def without_events(file: Path, trial: str | None, source: str | None) -> pd.Data
     raise no_stored_events()
 
 
-def _meaning(label: str, context: str) -> tuple[str, str | None]:
+def event_meaning(label: str, context: str = "") -> tuple[str, str | None]:
+    """The kind of an event and its side."""
     side = _SIDES.get(context.strip().lower())
     letters = re.sub(r"[\W_]", "", label.lower())
     for kind, spelling in _SPELLINGS.items():

@@ -137,6 +137,13 @@ def z_up(values: np.ndarray, up: str) -> np.ndarray:
     return values[..., order] * signs + 0.0
 
 
+def note_turn(up: str, notes: list[str]) -> None:
+    if up != "+z":
+        order, signs = _TURNS[up]
+        axes = ", ".join("-" * (sign < 0) + "xyz"[axis] for axis, sign in zip(order, signs, strict=True))
+        notes.append(f"Turned the laboratory's axes so that z is up: x, y, z are the file's {axes}.")
+
+
 def scene_streams(
     up: str,
     options: Options,
@@ -148,10 +155,7 @@ def scene_streams(
     plates: Sequence[Plate] = (),
 ) -> list[Stream]:
     """Markers in metres and plates, turned so that z is up."""
-    if up != "+z":
-        order, signs = _TURNS[up]
-        axes = ", ".join("-" * (sign < 0) + "xyz"[axis] for axis, sign in zip(order, signs, strict=True))
-        notes.append(f"Turned the laboratory's axes so that z is up: x, y, z are the file's {axes}.")
+    note_turn(up, notes)
     streams = []
     if time is not None and points is not None:
         turned = z_up(points, up)
