@@ -17,7 +17,7 @@ from movelab.core.recording import (
     rate_of,
     with_notes,
 )
-from movelab.core.sensors import TRUNK, one_sensor
+from movelab.core.sensors import TRUNK, one_sensor, place_of
 from movelab.errors import InputError
 from movelab.signal.heading import (
     Evidence,
@@ -26,9 +26,14 @@ from movelab.signal.heading import (
     coarsen,
     commonest_direction,
     leaning_evidence,
+    swing_axis,
+    swinging,
     unit,
     walking_evidence,
 )
+
+_LEGS = ("thigh", "shank", "foot")
+LIMBS = (*_LEGS, "wrist", "hand", "finger")
 
 # A stated mounting is rough: an upright trunk may be this many degrees off its vertical, or off its heading.
 _ROUGH_TILT, _ROUGH_HEADING = 50.0, 40.0
@@ -46,8 +51,9 @@ class _Direction:
 def align(recording: xr.Dataset) -> xr.Dataset:
     """The same signals on the body's axes `v, ml, ap`: up, to the right, forward.
 
-    Each sensor gets one fixed rotation. Gravity gives the vertical, and a stated mounting, walking or standing up gives
-    the heading. The coordinate `heading` says which; where it is "unknown", ml and ap are horizontal but arbitrary.
+    Each sensor gets one fixed rotation. Gravity gives the vertical, and a stated mounting, walking, standing up or
+    a leg's swing gives the heading. The coordinate `heading` says which; where it is "unknown", ml and ap are
+    horizontal but arbitrary.
     """
     checked = check_recording(recording)
     channels = [channel for channel in INERTIAL if channel in checked]
@@ -71,7 +77,7 @@ def align(recording: xr.Dataset) -> xr.Dataset:
 
 
 def align_sensor(sensor: xr.Dataset) -> xr.Dataset:
-    """One sensor on the body's axes. `attrs["heading"]` is "mounting", "walking", "standing up" or "unknown"."""
+    """One sensor on the body's axes. `attrs["heading"]` is mounting, walking, standing up, swing or unknown."""
     mounting = str(sensor["mounting"].item())
     stated = mounting_matrix(mounting) if mounting else None
     if "acc" in sensor and sensor["gravity"].item():
@@ -101,12 +107,29 @@ def _directions(sensor: xr.Dataset, stated: np.ndarray | None) -> tuple[_Directi
             f"Acceleration with gravity measures about {G:.1f} m/s^2, but in {name_of(sensor)} it is typically "
             f"{typical:.2g}. Check its unit, and that the device did not remove gravity."
         )
+    place = place_of(str(sensor["sensor"].item()))
+    if place in _LEGS and stated is None and "gyr" in sensor:
+        gyr, _ = coarsen(sensor["gyr"].to_numpy(), rate_of(sensor))
+        if (swings := swinging(gyr, rate) & np.isfinite(size)).any():
+            return _leg_directions(acc[swings], gyr[swings], place)
     walking = walking_evidence(acc, rate)
     up = _up(postures, walking, stated)
-    if str(sensor["sensor"].item()) not in (*TRUNK, UNKNOWN_PLACE) and stated is not None:
+    if place in LIMBS or (place not in (*TRUNK, UNKNOWN_PLACE) and stated is not None):
         # The signs of a heading are those of the trunk; a limb moves otherwise.
         return up, _forward(up.vector, stated, None, None)
     return up, _forward(up.vector, stated, walking, leaning_evidence(acc, rate) if stated is None else None)
+
+
+def _leg_directions(acc: np.ndarray, gyr: np.ndarray, place: str) -> tuple[_Direction, _Direction]:
+    """Up and forward from the samples in which the leg walks."""
+    right = swing_axis(gyr)
+    if place == "foot":
+        # A foot is level only while it stands, and it turns fastest when it pushes off, not when it swings.
+        speed = np.linalg.norm(gyr, axis=1)
+        acc, right = acc[speed <= np.quantile(speed, 0.15)], -right
+    up = unit(acc.mean(axis=0))
+    note = "Forward was found from the swing of the leg."
+    return _Direction(up, "swing"), _Direction(np.cross(up, right), "swing", note)
 
 
 def _up(postures: np.ndarray, walking: Evidence, stated: np.ndarray | None) -> _Direction:

@@ -1,9 +1,25 @@
 """Steps, turns and the walking test."""
 
+from movelab.gait.anchored_steps import AnchoredSteps
+from movelab.gait.chest_steps import ChestSteps
+from movelab.gait.gaussian_turns import GaussianTurns
 from movelab.gait.impact_steps import ImpactSteps
+from movelab.gait.shank_steps import ShankSteps
 from movelab.gait.sweep_turns import SweepTurns
 from movelab.gait.threshold_turns import ThresholdTurns
 from movelab.gait.walk import Walk
 from movelab.gait.wavelet_steps import WaveletSteps
+from movelab.gait.yaw_angle_turns import YawAngleTurns
 
-__all__ = ["ImpactSteps", "SweepTurns", "ThresholdTurns", "Walk", "WaveletSteps"]
+__all__ = [
+    "AnchoredSteps",
+    "ChestSteps",
+    "GaussianTurns",
+    "ImpactSteps",
+    "ShankSteps",
+    "SweepTurns",
+    "ThresholdTurns",
+    "Walk",
+    "WaveletSteps",
+    "YawAngleTurns",
+]

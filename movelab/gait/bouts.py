@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import ends_of
+from movelab.gait.phases import stride_phases
 
 # A step this many times longer or shorter than its bout's median is a pause, a stumble or a fault of detection.
 _UNSTEADY_RATIO = 1.6
@@ -63,6 +64,7 @@ def stride_table(steps: pd.DataFrame) -> pd.DataFrame:
             "bout": bouts[first],
             "turning": turning[first + 1] | turning[first + 2],
             "steady": steady[first + 1] & steady[first + 2],
+            **stride_phases(steps, first),
         }
     )
 

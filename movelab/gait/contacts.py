@@ -9,6 +9,8 @@ from movelab.gait.trunk import TrunkMotion
 from movelab.signal.filters import gaussian
 from movelab.signal.peaks import centres_near, highest_within
 
+NO_FORWARD = "The method takes the forward acceleration, but forward is unknown. State the mounting."
+
 # In seconds: the smoothing that leaves the impact, and how far before and after a step's bounce the impact may lie.
 _IMPACT_SCALE, _IMPACT_BEFORE, _IMPACT_AFTER = 0.03, 0.2, 0.05
 # The jolt takes this many seconds from the heel to the trunk.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from scipy import signal
+from scipy import ndimage, signal
 
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
@@ -28,6 +28,8 @@ _SIDE_WEIGHT = 0.6
 _WALK_SPAN, _WALK_REACH = 3.0, 3.0
 # In degrees: the furthest that a walker leans, and the most that the lean changes within a second.
 _MOST_LEAN, _MOST_BENDING = 50.0, 20.0
+# No walk starts within this many seconds of leaning by this many degrees: that is getting into or out of bed.
+_LYING_REACH, _LYING = 3.0, 65.0
 # A turn of this many degrees within two seconds takes steps.
 _PIVOT = 40.0
 # A walk this even needs only this share of the bounce, which admits shuffling.
@@ -121,7 +123,10 @@ class ImpactSteps(Method):
         # Steps that turn the body on the spot hardly bounce, but nobody turns so far without them.
         yaw = np.cumsum(np.nan_to_num(motion.yaw_rate)) / rate
         pivoting = np.abs(values_at(yaw, peaks + rate) - values_at(yaw, peaks - rate)) > _PIVOT
-        times = peaks[upright & settled & (firm | pivoting)] / rate
-        starts = np.flatnonzero(times[2:] - times[:-2] < _WALK_SPAN)
-        walking = np.union1d(times[[starts, starts + 1, starts + 2]], peaks[upright & settled & pivoting] / rate)
-        return upright & (distance_to(peaks / rate, walking) < _WALK_REACH)
+        lowest = ndimage.minimum_filter1d(motion.up[:, 0], 2 * round(_LYING_REACH * rate) + 1)
+        risen = (values_at(lowest, peaks) > np.cos(np.radians(_LYING))) | even
+        times = peaks / rate
+        steps = times[risen & settled & (firm | pivoting)]
+        starts = np.flatnonzero(steps[2:] - steps[:-2] < _WALK_SPAN)
+        walking = np.union1d(steps[[starts, starts + 1, starts + 2]], times[risen & settled & pivoting])
+        return upright & (distance_to(times, walking) < _WALK_REACH)

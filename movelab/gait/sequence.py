@@ -49,7 +49,7 @@ def likeliest_walk(
 ) -> np.ndarray:
     """The indices of the candidates whose merits, less the costs of the steps between them, have the highest sum.
 
-    A candidate gains `leftward` if it is given to the left foot, and loses it on the right. `rhythm` is from `rhythm_at`.
+    A candidate gains `leftward` on the left foot, and loses it on the right. `rhythm` is from `rhythm_at`.
     """
     firsts = np.searchsorted(times, times - LONGEST_STEP)
     counts = np.maximum(np.searchsorted(times, times - shortest, side="right") - firsts, 0)

@@ -7,7 +7,7 @@ from movelab.gait.trunk import TrunkMotion, slow_part
 from movelab.signal.filters import gaussian, moving_mean
 from movelab.signal.peaks import ahead, values_at
 
-NO_SIDES = "Left and right were not told apart where there is neither a gyroscope nor a known forward direction."
+NO_SIDES = "Left and right were not told apart without a known forward direction or a gyroscope on the pelvis."
 
 # What it costs, in units of one clear step's evidence, to give two successive strikes to one foot.
 _REPEAT_COST = 1.0
@@ -40,6 +40,9 @@ def side_evidence(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
         sway, roll = gaussian(motion.movement[:, 1], 0.1, rate), motion.gyr[:, 2]
         cues.append((ahead(sway, 0.3 * rate) - ahead(sway, -0.2 * rate), 0.02))
         cues.append((ahead(gaussian(roll, 0.05, rate) - slow_part(roll, 0.7, rate), 0.1 * rate), 0.5))
+    if motion.on_chest:
+        # The shoulders turn and tilt against the pelvis, by an amount that varies with speed, so only the sway tells.
+        cues = cues[1:2]
     votes, voters = np.zeros(len(strikes)), np.zeros(len(strikes))
     for cue, noise in cues:
         size = values_at(moving_mean(np.abs(cue), _SCALE_WINDOW, rate), strikes)

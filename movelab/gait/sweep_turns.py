@@ -23,7 +23,7 @@ class SweepTurns(TurnDetector):
     """Turns as sweeps of the heading, each grown outward from its fastest moment.
 
     This project's own, and its most accurate. A sweep grows while the yaw rate stays above a share of its peak, and
-    across a dip that costs it only a few degrees. A run of small sweeps, as in turning by many short steps, is one turn.
+    across a dip that costs it only a few degrees. A run of small sweeps, as in turning by short steps, is one turn.
     """
 
     role = "turns"

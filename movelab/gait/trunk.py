@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 import xarray as xr
+from scipy import ndimage
 from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.recording import rate_of
@@ -14,11 +15,17 @@ from movelab.signal.heading import unit
 
 # Two running means of this length, in seconds, leave the posture and remove the steps.
 _POSTURE_WINDOW = 1.1
+_SURROUNDINGS = 2.5
 
 
 def slow_part(x: np.ndarray, window: float, rate: float) -> np.ndarray:
     """Two running means of `window` seconds: nearly a Gaussian, at a cost that does not grow with its width."""
     return moving_mean(moving_mean(x, window, rate), window, rate)
+
+
+def highest_around(x: np.ndarray, rate: float) -> np.ndarray:
+    """The maximum of the surrounding seconds. That of a whole recording would let one jump hide a day's steps."""
+    return ndimage.maximum_filter1d(x, 2 * round(_SURROUNDINGS * rate) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +38,7 @@ class TrunkMotion:
     rate: float
     has_gravity: bool
     has_heading: bool
+    on_chest: bool = False
 
     @classmethod
     def of(cls, trunk: xr.Dataset) -> Self:
@@ -42,6 +50,7 @@ class TrunkMotion:
             rate=rate_of(trunk),
             has_gravity=bool(trunk.variables["gravity"].to_numpy()),
             has_heading=trunk.attrs["heading"] != "unknown",
+            on_chest=trunk.variables["sensor"].to_numpy().item() == "chest",
         )
 
     def times(self, positions: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ TURN_MEASURES = (
     Measure("turn_count_right", "", "Number of turns to the right."),
     Measure("turn_duration", "s", "Mean time from the start of a turn to its end."),
     Measure("turn_angle", "deg", "Mean angle of a turn, whichever way it goes."),
-    Measure("turn_mean_velocity", "deg/s", "A turn's angle over its duration, averaged over the turns."),
+    Measure("turn_mean_velocity", "deg/s", "Mean yaw rate from a turn's start to its end, averaged over the turns."),
     Measure("turn_peak_velocity", "deg/s", f"A turn's highest yaw rate below {_CUTOFF:g} Hz, averaged over the turns."),
     Measure("turn_jerk", "", f"Mean normalised angular jerk below {_CUTOFF:g} Hz. A smoother turn has less."),
 )
@@ -57,10 +57,18 @@ def crossing(x: np.ndarray, level: float, last_above: int, outward: int) -> floa
 
 
 def describe_turns(
-    trunk: xr.Dataset, motion: TrunkMotion, edges: np.ndarray, signals: dict[str, xr.DataArray]
+    trunk: xr.Dataset,
+    motion: TrunkMotion,
+    edges: np.ndarray,
+    signals: dict[str, xr.DataArray],
+    whole_angles: np.ndarray | None = None,
 ) -> Result:
-    """The events, the table and the mask of the turns that `edges` gives, after the detector's own `signals`."""
-    edges = edges[np.argsort(edges[:, 0])]
+    """The events, the table and the mask of the turns that `edges` gives, after the detector's own `signals`.
+
+    `whole_angles` are from a detector whose edges mark only a turn's middle. Velocity and jerk are that part's.
+    """
+    order = np.argsort(edges[:, 0])
+    edges = edges[order]
     onsets, ends = motion.times(edges).T
     durations, angles = ends - onsets, angles_turned(motion, edges)
     velocity = lowpass(motion.yaw_rate, _CUTOFF, motion.rate)
@@ -73,7 +81,9 @@ def describe_turns(
         mask[int(np.ceil(start)) : int(end) + 1] = True
         peaks[i] = np.max(np.sign(angles[i]) * velocity[int(start) : int(np.ceil(end)) + 1])
     jerks = np.sqrt(0.5 * durations**5 * efforts) / np.abs(angles)
-    table = dict(zip(_COLUMNS, (onsets, durations, angles, np.abs(angles) / durations, peaks, jerks), strict=True))
+    speeds = np.abs(angles) / durations
+    angles = angles if whole_angles is None else whole_angles[order]
+    table = dict(zip(_COLUMNS, (onsets, durations, angles, speeds, peaks, jerks), strict=True))
     return Result(
         events=spans("turn", onsets, ends, angle=angles),
         tables={"turns": pd.DataFrame(table)},

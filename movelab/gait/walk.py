@@ -6,19 +6,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from movelab.core.alignment import LIMBS
 from movelab.core.events import ends_of, join_events, of_kind, spans
 from movelab.core.measures import join_measures, measures_table
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.recording import LONG_NAMES
 from movelab.core.result import Result
-from movelab.core.sensors import place_of, sensors_with
+from movelab.core.sensors import TRUNK, place_of, sensors_with
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError
 from movelab.gait.bouts import bout_table, number_bouts, step_table, stride_table
 from movelab.gait.impact_steps import ImpactSteps
+from movelab.gait.lengths import LENGTH_MEASURES, length_values, pendulum_length
+from movelab.gait.phases import PHASE_MEASURES, phase_values, support_times
+from movelab.gait.quality import QUALITY_MEASURES, quality_values
+from movelab.gait.shank_steps import ONE_LEG
 from movelab.gait.sweep_turns import SweepTurns
 from movelab.gait.timing import TIMING_MEASURES, timing_values
+from movelab.gait.trunk import TrunkMotion
+from movelab.gait.trunk_tables import with_trunk_columns
 from movelab.gait.turn_table import unknown_turns
 from movelab.signal.runs import true_runs
 
@@ -28,14 +35,14 @@ _FEW_STEPS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Walk(Method):
-    """Steps, strides, walking bouts and turns, and their timing.
+    """Steps, strides, walking bouts and turns, with every measure that the trunk gives.
 
     The rules for bouts and for straight, steady walking are this project's own.
     """
 
     role = test = "walk"
     finds = ("heel_strike", "toe_off", "stride", "walking", "turn")
-    reports = TIMING_MEASURES
+    reports = (*TIMING_MEASURES, *LENGTH_MEASURES, *PHASE_MEASURES, *QUALITY_MEASURES)
 
     steps: Method = parameter(ImpactSteps(), help="The method that finds heel strikes and toe-offs.")
     turns: Method = parameter(SweepTurns(), help="The method that finds turns.")
@@ -48,9 +55,17 @@ class Walk(Method):
     edge_steps: int = parameter(
         1, range=(0, 10), tune=False, help="Steps at each end of a bout that are left out of steady walking."
     )
+    length_factor: float = parameter(
+        1.25, range=(0.5, 2.0), tune=False, help="Calibration of all lengths: the true over the pendulum's step length."
+    )
 
     def _analyse(self, workspace: Workspace) -> Result:
         contacts, trunk = self.steps._apply(workspace), self.steps._prepare(workspace)
+        if ONE_LEG in contacts.notes:
+            raise InputError(
+                f"A walk is timed from the heel strikes of both feet, but {type(self.steps).__name__} saw one leg. "
+                "Give it a left_shank and a right_shank sensor, or use a detector for the trunk."
+            )
         turning, unwatched = self._find_turns(workspace, trunk)
         turns = of_kind(turning.events, "turn")
 
@@ -58,23 +73,47 @@ class Walk(Method):
         gaps = _gaps(trunk, self.steps.needs)
         numbers = number_bouts(strikes["onset"].to_numpy(), gaps, self.longest_step, self.fewest_steps)
         steps = step_table(strikes[numbers > 0], numbers[numbers > 0], turns, unwatched, self.edge_steps)
-        strides, bouts = stride_table(steps), bout_table(steps)
-        tables = {"steps": steps, "strides": strides, "bouts": bouts, "turns": _with_steps(turning, steps)}
+        toe_offs = of_kind(contacts.events, "toe_off")["onset"].to_numpy()
+        steps["double_support_time"] = support_times(strikes["onset"].to_numpy(), toe_offs)[numbers > 0]
+        motions, pendulum, lacking = self._trunk_motions(workspace, trunk)
+        tables = with_trunk_columns(steps, stride_table(steps), motions, pendulum, self.length_factor)
+        steps, strides, bouts = tables["steps"], tables["strides"], bout_table(steps)
+        tables |= {"bouts": bouts, "turns": _with_steps(turning, steps)}
 
         events = [
             spans("walking", bouts["onset"], ends_of(bouts)),
             _in_bouts(contacts.events, numbers),
-            spans("stride", strides["onset"], ends_of(strides), side=strides["side"]),
+            spans("stride", strides["onset"], ends_of(strides), side=strides["side"], length=strides["length"]),
             turns,
         ]
-        timing = measures_table(TIMING_MEASURES, timing_values(tables))
+        values = timing_values(tables) | phase_values(strides) | quality_values(steps, strides, tables["straights"])
+        values |= length_values(steps, strides, float(trunk.attrs.get("height") or np.nan))
         return Result(
             events=join_events(events),
-            measures=join_measures([timing, contacts.measures, turning.measures]),
+            measures=join_measures([measures_table(self.reports, values), contacts.measures, turning.measures]),
             tables=contacts.tables | turning.tables | tables,
             signals=contacts.signals | {f"turn_{name}": signal for name, signal in turning.signals.items()},
-            notes=[*contacts.notes, *turning.notes, *self._notes(len(strikes), steps)],
+            notes=[
+                *contacts.notes,
+                *turning.notes,
+                *self._notes(len(strikes), steps),
+                *(lacking if len(steps) else []),
+            ],
         )
+
+    def _trunk_motions(self, workspace: Workspace, stepper: xr.Dataset) -> tuple[list[TrunkMotion], float, list[str]]:
+        """The trunk's unbroken stretches, the height of the pendulum, and notes on what they cannot give."""
+        trunk = stepper
+        if place_of(str(stepper["sensor"].item())) in LIMBS:
+            if not set(sensors_with(workspace.recording, self.needs)) & set(TRUNK):
+                return [], np.nan, ["Lengths, speed, smoothness and regularity take a sensor on the trunk."]
+            trunk = self._prepare(workspace)
+        pendulum, notes = pendulum_length(trunk), []
+        if np.isnan(pendulum):
+            notes.append("Lengths and speed take the person's height. Give it in metres: read(..., height=1.72).")
+        if trunk.attrs["heading"] == "unknown":
+            notes.append("The measures along ml and ap take a known forward direction. State the mounting.")
+        return [TrunkMotion.of(stretch) for stretch in self._stretches(trunk)[0]], pendulum, notes
 
     def _find_turns(self, workspace: Workspace, trunk: xr.Dataset) -> tuple[Result, pd.DataFrame]:
         """The turn detector's result, and the gaps in its signals. A walk can do without turns."""

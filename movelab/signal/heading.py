@@ -1,4 +1,4 @@
-"""Which way is up and which way is forward, from a trunk sensor's acceleration alone."""
+"""Which way is up and which way is forward, from a trunk's acceleration or from a leg's swing."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,8 @@ _WINDOW, _HOP = 3.0, 0.5
 _LEAST_BOUNCE, _LEAST_REPETITION, _REPEATS_AFTER = 0.2, 0.45, (0.3, 1.8)
 # Running bounces it by more than this, and turns the sign of the heading round.
 _RUNNING_BOUNCE = 4.0
+# A walking leg swings at least this fast (RMS, deg/s).
+_LEAST_SWING = 30.0
 # Standing up or sitting down leans the trunk by at least this much (degrees) and moves it this fast (m/s).
 _LEAST_LEAN, _LEAST_LIFT = 8.0, 0.15
 
@@ -99,6 +101,28 @@ def leaning_evidence(acc: np.ndarray, rate: float) -> Evidence:
             postures.append(baseline.mean(axis=0))
             forwards.append(-unit(furthest))
     return Evidence(np.reshape(postures, (-1, 3)), np.reshape(forwards, (-1, 3)))
+
+
+def swing_axis(gyr: np.ndarray) -> np.ndarray:
+    """The axis about which a thigh or a shank turns most, pointing to the right.
+
+    The leg swings forward faster than it moves back in stance, which gives the sign.
+    """
+    axis = np.linalg.eigh(gyr.T @ gyr)[1][:, -1]
+    return axis if np.sum((gyr @ axis) ** 3) >= 0 else -axis
+
+
+def swinging(gyr: np.ndarray, rate: float) -> np.ndarray:
+    """Which samples lie in a window where a limb swings to and fro again and again, as a leg does in walking."""
+    size, hop = round(_WINDOW * rate), max(1, round(_HOP * rate))
+    marks = np.zeros(len(gyr) + 1, dtype=int)
+    if len(gyr) >= max(size, 8) and rate >= 8:
+        windows = sliding_window_view(gyr @ swing_axis(np.nan_to_num(gyr)), size)[::hop]
+        chosen = np.flatnonzero(windows.std(axis=1) > _LEAST_SWING)
+        starts = hop * chosen[_repetition(windows[chosen], rate) > _LEAST_REPETITION]
+        marks[starts] += 1
+        marks[starts + size] -= 1
+    return np.cumsum(marks)[:-1] > 0
 
 
 def commonest_direction(vectors: np.ndarray, within: float = 30.0) -> np.ndarray:

@@ -66,7 +66,7 @@ def values_at(x: np.ndarray, positions: np.ndarray) -> np.ndarray:
 
 
 def centres_near(x: np.ndarray, positions: np.ndarray, width: float, power: int) -> np.ndarray:
-    """The centre of mass of the positive part of `x`, raised to `power`, under a bell of sigma `width` at each position.
+    """The centre of mass of a power of the positive part of `x`, under a bell of sigma `width` at each position.
 
     Unlike the highest sample, it moves smoothly when two peaks are nearly equal.
     """

@@ -1,38 +1,13 @@
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from support.examples import example
-from support.trunks import clock, trunk, turn_rate
+from support.trunks import clock, trunk, turn_rate, walked
 
-from movelab.core.events import ends_of, instants, join_events, of_kind
-from movelab.core.method import Method
-from movelab.core.parameters import parameter
-from movelab.core.result import Result
+from movelab.core.events import ends_of, of_kind
 from movelab.gait import Walk, WaveletSteps
 from movelab.simulate import walk
 
 TIME = clock(30)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _GivenSteps(Method):
-    """Heel strikes at the given times, with the sides spelt as l, r or ?, and a toe-off 0.1 s after each."""
-
-    role = "steps"
-    times: tuple[float, ...] = parameter((), help="When.")
-    sides: str = parameter("lr" * 50, help="Which foot.")
-
-    def run(self, trunk):
-        times = np.array(self.times)
-        sides = np.array([{"l": "left", "r": "right"}.get(one) for one in self.sides[: len(times)]], dtype=object)
-        own = (times >= float(trunk.time[0])) & (times <= float(trunk.time[-1]))
-        strikes = instants("heel_strike", times[own], side=sides[own])
-        return Result(events=join_events([strikes, instants("toe_off", times[own] + 0.1)]))
-
-
-def walked(times, recording=None, sides="lr" * 50, **rules):
-    return Walk(steps=_GivenSteps(times=times, sides=sides), **rules)(trunk(TIME) if recording is None else recording)
 
 
 def test_a_limp_has_the_timing_worked_out_by_hand():

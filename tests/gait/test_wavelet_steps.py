@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support.examples import example
-from support.trunks import bell, clock, trunk
+from support.trunks import bell, clock, nearest, trunk
 
 from movelab.core.events import of_kind
 from movelab.core.workspace import Workspace
@@ -12,14 +12,6 @@ from movelab.simulate import walk
 
 def strikes_of(result):
     return of_kind(result.events, "heel_strike")
-
-
-def nearest(result, reference, kind):
-    """For each true event, the error of the nearest found one, and whether their sides agree."""
-    found, true = of_kind(result.events, kind), of_kind(reference, kind)
-    errors = found["onset"].to_numpy() - true["onset"].to_numpy()[:, None]
-    closest = np.abs(errors).argmin(axis=1)
-    return errors[np.arange(len(true)), closest], found["side"].to_numpy()[closest] == true["side"].to_numpy()
 
 
 def test_peaks_are_timed_between_samples():

@@ -1,0 +1,92 @@
+"""The shank step detector."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from movelab.core.events import instants, join_events
+from movelab.core.method import Method
+from movelab.core.parameters import parameter
+from movelab.core.recording import notes_of, rate_of
+from movelab.core.result import Result, chain, series
+from movelab.core.sensors import place_of, sensors_with, side_of
+from movelab.core.workspace import Workspace
+from movelab.gait.trunk import slow_part
+from movelab.signal.filters import gaussian
+from movelab.signal.heading import swing_axis
+from movelab.signal.peaks import around_peaks, between_samples, centres_near, highest_within, peaks_with_bases
+
+ONE_LEG = "One sensor on a leg sees the steps of that leg only."
+
+# In seconds: what is slower is drift or posture; a peak's base lies within this reach.
+_DRIFT_WINDOW, _BASE_REACH = 3.0, 1.0
+# In seconds: the foot lands or leaves about this far from an extreme of the pitch, and a swing lasts at most this long.
+_NEAR, _LONGEST_SWING = 0.04, 0.8
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShankSteps(Method):
+    """Heel strikes and toe-offs from the swing of each shank.
+
+    Each peak of the shank's pitch is a step of that leg. The shank turns backward fastest just after that peak, at the
+    strike, and just before the swing, at the toe-off (Aminian et al., J. Biomech. 2002). Both shanks are used if the
+    recording has them. Checked on simulation only.
+    """
+
+    role = "steps"
+    finds = ("heel_strike", "toe_off")
+    places = ("shank",)
+    needs = ("acc", "gyr")
+    when_empty = "the shank never swung by as much as the prominence"
+
+    prominence: float = parameter(
+        15.0, unit="deg", range=(2.0, 80.0), help="How far the pitch must rise above its base to be a step."
+    )
+    smoothing: float = parameter(
+        0.02, unit="s", range=(0.005, 0.2), help="Width (sigma) of the smoothing of the angular velocity."
+    )
+    timing: str = parameter(
+        "impact", choices=("impact", "peak"), help="Time the strike at the impact after the pitch's peak, or at it."
+    )
+
+    def run(self, trunk: xr.Dataset) -> Result:
+        rate, gyr, side = rate_of(trunk), trunk["gyr"].to_numpy(), side_of(str(trunk["sensor"].item()))
+        axis = np.array([0.0, 1.0, 0.0]) if trunk.attrs["heading"] in ("mounting", "swing") else swing_axis(gyr)
+        velocity = gaussian(gyr @ axis, self.smoothing, rate)
+        pitch = (np.cumsum(velocity) - velocity / 2) / rate
+        pitch -= slow_part(pitch, _DRIFT_WINDOW, rate)
+        peaks, bases = peaks_with_bases(pitch, round(_BASE_REACH * rate))
+        tops = between_samples(pitch, peaks[pitch[peaks] - bases >= self.prominence])
+
+        near = _NEAR * rate
+        strikes = centres_near(-velocity, tops + near, near, power=3) if self.timing == "impact" else tops
+        longest = np.minimum(_LONGEST_SWING * rate, 0.6 * np.diff(tops, prepend=-np.inf))
+        toe_offs = centres_near(-velocity, highest_within(-pitch, tops - longest, tops) - near, near, power=3)
+        start = float(trunk["time"][0])
+        found = {"heel_strike": strikes[strikes <= len(pitch) - 1], "toe_off": toe_offs[toe_offs > 0]}
+        signals = {
+            "pitch": series(pitch, trunk, "deg", "pitch of the shank"),
+            "threshold": series(
+                around_peaks(pitch, peaks, bases + self.prominence), trunk, "deg", "each base plus the prominence"
+            ),
+        }
+        events = join_events(instants(kind, start + at / rate, side=side) for kind, at in found.items())
+        return Result(events=events, signals=signals)
+
+    def _analyse(self, workspace: Workspace) -> Result:
+        usable = sensors_with(workspace.recording, self.needs)
+        shanks = [label for label in usable if place_of(label) == "shank" and side_of(label)]
+        if len(shanks) < 2:
+            result = super()._analyse(workspace)
+            return dataclasses.replace(result, notes=[*result.notes, ONE_LEG])
+        # This checks the rate; its note on the choice of one sensor does not apply.
+        self._prepare(workspace)
+        legs, notes = [], []
+        for shank in map(workspace.aligned, shanks):
+            stretches, missing = self._stretches(shank)
+            legs.append(chain([self.run(stretch) for stretch in stretches], shank["time"]))
+            notes += [*notes_of(shank), *missing]
+        signals = legs[0].signals | {f"{shanks[1]}_pitch": legs[1].signals["pitch"]}
+        return Result(events=join_events(leg.events for leg in legs), signals=signals, notes=notes)
