@@ -52,6 +52,7 @@ _SAMPLES = {
     "tapping": _simulated("finger tapping", "tapping"),
     "reaction": _simulated("ruler drop", "reaction"),
     "falls": _simulated("fall", "falls"),
+    "day": _simulated("day in miniature", "day"),
     "mobilise-d": _Sample(
         title="Mobilise-D MS001, household tasks",
         file="MS/001/data.mat",
@@ -68,7 +69,7 @@ _SAMPLES = {
         "the Apache License 2.0. Copyright 2024 Björn Eskofier, MaD Lab FAU, in the name of the consortium.",
     ),
 }
-_STUDIES = {"walk-study": "walk_study/study.csv"}
+_STUDIES = {"walk-study": "walk_study/study.csv", "study": "study/study.csv"}
 
 
 def names() -> list[str]:
@@ -79,7 +80,8 @@ def names() -> list[str]:
 def load(name: str) -> tuple[xr.Dataset, Any]:
     """A sample recording and its reference.
 
-    "walk" is a simulated minute of walking with turns. "mobilise-d" is a real person with multiple sclerosis at
+    Each test has a simulated sample of its name, such as "walk" or "tug", with its exact events. The reference of
+    "stand" and "stand-tremor" is a recording: the true sway. "mobilise-d" is a real person with multiple sclerosis at
     household tasks, with an optical reference; its 1.6 MB are downloaded once.
     """
     if str(name) in _STUDIES:
@@ -94,7 +96,7 @@ def load(name: str) -> tuple[xr.Dataset, Any]:
 
 
 def path(name: str) -> Path:
-    """The file of a sample, for `movelab.read`, or the table of "walk-study", for `movelab.read_study`."""
+    """The file of a sample, for `movelab.read`, or the table of "study" or "walk-study", for `movelab.read_study`."""
     if str(name) in _STUDIES:
         return bundled_folder("sample_data") / _STUDIES[name]
     sample, folder = _find(name, [*_SAMPLES, *_STUDIES])

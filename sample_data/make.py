@@ -45,6 +45,11 @@ def make(folder: Path) -> None:
         write_csv(recording, folder / f"{name}.csv.gz")
     write_csv(sway, folder / "stand.sway.csv.gz")
 
+    recording, reference = simulate.day(rate=50)
+    write_csv(recording, folder / "day.csv.gz", decimals=3)
+    write_events(reference, folder / "day.events.csv")
+    simulate.write_study(folder / "study", sensor_model=simulate.SensorModel(rate=50))
+
     rows = []
     for person, settings in PEOPLE.items():
         recording, reference = simulate.walk(duration=30, markers=False, **settings)

@@ -1,6 +1,8 @@
 """Simulated recordings with exact truth. They show that code is right, never that it is accurate on people."""
 
+from movelab.simulate.cohort import write_study
 from movelab.simulate.courses import timed_walk, tug
+from movelab.simulate.days import day, write_day
 from movelab.simulate.disorders import Disorder
 from movelab.simulate.hands import reaction, tapping, tremor
 from movelab.simulate.postures import falls, transfers
@@ -11,6 +13,7 @@ from movelab.simulate.trials import walk
 __all__ = [
     "Disorder",
     "SensorModel",
+    "day",
     "falls",
     "reaction",
     "stand",
@@ -20,4 +23,6 @@ __all__ = [
     "tremor",
     "tug",
     "walk",
+    "write_day",
+    "write_study",
 ]

@@ -94,7 +94,7 @@ def get_up(figure: Figure, start: float, end: float, fallen: Curves) -> None:
 
 
 def dropped_depth(time: np.ndarray, reaction: np.ndarray) -> np.ndarray:
-    """How far a ruler has sunk, `time` seconds after its release, when the fingers close `reaction` seconds after it."""
+    """How far a ruler has sunk, `time` seconds after its release, if the fingers close after `reaction` seconds."""
     grip = 0.05
     falling, braking = np.clip(time, 0.0, reaction), np.clip(time - reaction, 0.0, grip)
     return G * falling**2 / 2 + G * reaction * (braking - braking**2 / (2 * grip))

@@ -11,7 +11,7 @@ KNOT_RATE = 200.0
 
 
 def knots(duration: float) -> np.ndarray:
-    return np.arange(np.ceil(duration * KNOT_RATE) + 1) / KNOT_RATE
+    return np.arange(np.ceil(duration * KNOT_RATE - 1e-6) + 1) / KNOT_RATE
 
 
 def ease(time: np.ndarray, start: float | np.ndarray, end: float | np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The plan of a walk: when each foot lifts and lands, where the turns are, and the path that results."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -29,6 +29,11 @@ class Gait:
     limp: float  # by what share a step onto the left foot is longer in time than the mean
     toe_out: float
     turn_slowness: float = 1.0
+
+    def varied(self, rng: np.random.Generator, briskness: float) -> "Gait":
+        """The same person on another walk, about `briskness` times as fast."""
+        share = np.sqrt(briskness * rng.uniform(0.92, 1.08))
+        return replace(self, step_time=self.step_time / share, step_length=self.step_length * share)
 
 
 @dataclass(frozen=True, kw_only=True)

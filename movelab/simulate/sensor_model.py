@@ -44,6 +44,7 @@ class SensorModel(Settings):
     acc_thermal_scale: float = parameter(0.0, unit="%/K", range=(-1, 1), help="Change of scale with temperature.")
 
     gyr_range: float = parameter(20000.0, unit="deg/s", range=(10, 20000), help="Largest rate about each axis.")
+    gyr_step: float = parameter(0.0, unit="deg/s", range=(0, 50), help="Resolution, where it is not given by the bits.")
     gyr_noise: float = parameter(0.007, unit="deg/s/sqrt(Hz)", range=(0, 10), help="White noise density.")
     gyr_bias: Triple = parameter(_ZERO, unit="deg/s", range=(-100, 100), help="Constant error on x, y and z.")
     gyr_instability: float = parameter(0.0, unit="deg/s", range=(0, 10), help="Bias instability: pink noise.")
