@@ -5,8 +5,10 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - allantools>=2024.6
   - bokeh>=3.9
   - charset-normalizer>=3.3
+  - dask>=2025.1
   - h5netcdf>=1.6
   - h5py>=3.12
   - holoviews>=1.23
