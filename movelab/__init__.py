@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from movelab.core.parameters import parameter
     from movelab.core.recipe import read_recipe
     from movelab.core.result import Result
+    from movelab.io.exporting import export
     from movelab.io.quality_report import quality
     from movelab.io.reading import read
     from movelab.io.saving import save
@@ -41,6 +42,7 @@ __all__ = [
     "compare",
     "dashboard",
     "explore",
+    "export",
     "gait",
     "parameter",
     "quality",
@@ -69,6 +71,7 @@ __getattr__, __dir__ = lazy_names(
         "compare": "reference.comparison",
         "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",
+        "export": "io.exporting",
         "gait": "gait",
         "parameter": "core.parameters",
         "quality": "io.quality_report",

@@ -67,7 +67,7 @@ def mean_squares(ratings: np.ndarray) -> MeanSquares:
 
 
 def intraclass(ratings: np.ndarray, form: str) -> dict[str, float]:
-    """One of Shrout and Fleiss's (1979) `FORMS` with its 95 % interval, and the error of measurement that it implies."""
+    """One of Shrout and Fleiss's (1979) `FORMS` with its 95 % interval, and its error of measurement."""
     n, k = ratings.shape
     squares = mean_squares(ratings)
     error = squares.within if form == "ICC(1,1)" else squares.residual

@@ -24,7 +24,7 @@ class Survey(NamedTuple):
 
 
 def survey(signal: Any, rate: float, shortest_frozen: int) -> Survey:
-    """`signal` has the shape (samples, 3), and may be a Dask array. `extremes` are the maxima of it and its negative."""
+    """`signal` is (samples, 3), and may be a Dask array. `extremes` are the maxima of it and of its negative."""
     missing, frozen, levels, second = [], [], [], max(round(rate), 2)
     extremes, resolution, previous = np.full(6, -np.inf), np.inf, np.full((3, 1), np.nan)
     for start, axes in _blocks(signal):
@@ -57,7 +57,7 @@ def clipped_runs(signal: Any, surveyed: Survey, smallest_range: float) -> tuple[
             depth = extreme - (axes[side] if side < 3 else -axes[side - 3])
             on_top = depth <= _PLATEAU * extreme
             plateaus[side].append(start + true_runs(on_top))
-            shoulder = max(_SHOULDER * extreme, min(2.5 * surveyed.resolution, extreme / 4))
+            shoulder = max(_SHOULDER * extreme, min(6.5 * surveyed.resolution, extreme / 3))
             shoulders[side] += int((depth <= shoulder).sum() - on_top.sum())
     clipped = {}
     for side in sides:

@@ -55,7 +55,7 @@ class Design:
         labels = self.table[column].drop_duplicates()
         if len(labels) < 2:
             raise InputError(
-                f"A comparison needs two or more labels in the column {column!r}, but it has only {labels.tolist()[0]!r}. "
+                f"A comparison needs two or more labels in {column!r}, but it has only {labels.tolist()[0]!r}. "
                 "Add the other recordings, or name another column."
             )
         ordered = isinstance(labels.dtype, pd.CategoricalDtype) or labels.dtype.kind in "biufmM"

@@ -11,7 +11,9 @@ from movelab.core.alignment import align
 from movelab.core.events import check_events
 from movelab.core.recording import DIMENSIONS, notes_of, rate_of, span_of
 from movelab.errors import InputError, unknown_name
+from movelab.io.quality_report import Quality, quality, report_html, verdict
 from movelab.plots.chart import Chart
+from movelab.plots.quality import with_faults
 from movelab.plots.signals import channel_chart, events_chart
 from movelab.reference.truth import Truth
 from movelab.widgets import text
@@ -21,9 +23,9 @@ _AXES = ("device", "body")
 
 
 class SignalsExplorer(Explorer):
-    """A recording as it is: one sensor, marker or plate at a time, with the reference's events below."""
+    """A recording as it is: one sensor, marker or plate at a time with its faults shaded, and its quality report."""
 
-    _tab_height = 120
+    _tab_height = 190
 
     def __init__(self, recording: xr.Dataset, reference: pd.DataFrame | None = None, method: None = None) -> None:
         if method is not None:
@@ -44,7 +46,15 @@ class SignalsExplorer(Explorer):
         for name, (select,) in self._selects.items():
             select.param.watch(lambda event, name=name: self._choose(name, event.new), "value")
         self._native: Any = None
+        self._quality = quality(self._recording)
+        self._report = text.html_pane("quality")
+        self._report.object = report_html(self._quality)
         self._open(reference)
+
+    @property
+    def quality(self) -> Quality:
+        """The recording's quality report."""
+        return self._quality
 
     @property
     def source(self) -> str:
@@ -89,6 +99,9 @@ class SignalsExplorer(Explorer):
     def _sidebar(self) -> list[Any]:
         return [*(selects[0] for selects in self._selects.values()), button_rows(self._copy_button())]
 
+    def _tab_pages(self) -> Mapping[str, Any]:
+        return {"Quality": self._report, **super()._tab_pages()}
+
     def _take_reference(self, reference: pd.DataFrame | None) -> None:
         if reference is not None:
             Truth(reference, span_of(self._recording))
@@ -104,13 +117,18 @@ class SignalsExplorer(Explorer):
         channels = [channel for channel in channels if channel.notnull().any()]
         if not channels:
             raise InputError(f"The {self.source} has no samples: all of them are missing.")
-        charts = {str(one.name): channel_chart(one, span, min(200, 270 // len(channels))) for one in channels}
+        (label,), height = where.values(), min(200, 270 // len(channels))
+        faults = self._quality.events[self._quality.events["label"] == label]
+        charts = {
+            str(one.name): with_faults(channel_chart(one, span, height), faults[faults["channel"] == one.name])
+            for one in channels
+        }
         if self._reference is not None:
             charts["events"] = events_chart(check_events(self._reference), shown)
         missing = 100 * float(channels[0].isnull().all(channels[0].dims[1]).mean())
         rate = rate_of(channels[0], str(channels[0].dims[0]))
         figures = {"duration": f"{span[1] - span[0]:.1f} s", "rate": f"{rate:.4g} Hz", "missing": f"{missing:.2g} %"}
-        self._headline.object = text.figures(figures)
+        self._headline.object = text.figures(figures | {"quality": verdict(self._quality)})
         self._show_notes(notes_of(shown))
         return charts
 
