@@ -13,6 +13,7 @@ from movelab.errors import InputError, unknown_name
 from movelab.io.units import FACTORS, factor_of
 
 LOWEST_RATE, HIGHEST_RATE = 1.0, 100_000.0
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _PLACE = re.compile(r"(left|right)?_?(thigh|shank|foot|wrist|hand|finger)|lower_?back|waist|chest")
 
@@ -28,6 +29,8 @@ class Options:
     height: float | None = None
     sensor_height: float | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    date_order: str | None = None
 
 
 def is_blank(value: object) -> bool:
@@ -44,6 +47,8 @@ def check_options(**given: Any) -> Options:
         "height": lambda value: _metres("height", value, 0.4, 2.8),
         "sensor_height": lambda value: _metres("sensor_height", value, 0.01, 2.8),
         "units": _units,
+        "columns": _columns,
+        "date_order": _date_order,
     }
     options = Options(**{name: checks[name](value) for name, value in given.items() if not is_blank(value)})
     if options.height and options.sensor_height and options.sensor_height > options.height:
@@ -98,7 +103,44 @@ def _metres(name: str, value: object, low: float, high: float) -> float:
     raise InputError(f"{name} is in metres, from {low:g} to {high:g}, but this is {length:g}.{''.join(fixes[:1])}")
 
 
-def _units(units: object) -> dict[str, str]:
+def _date_order(value: object) -> str:
+    order = _text("date_order", value, "dmy").lower()
+    if order not in DATE_ORDERS:
+        raise unknown_name("date_order", value, DATE_ORDERS)
+    return order
+
+
+def _pairs(name: str, value: object, example: str) -> object:
+    """Text such as `acc=g,gyr=rad/s`, from the command line or a study, as a dictionary."""
+    if not isinstance(value, str):
+        return value
+    pairs = [item.split("=") for item in re.split(r"[,;](?=[^,;=]+=)", value)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(f"As text, {name} is a list such as {example}, but this is {value!r}.")
+    return {key.strip(): item.strip() for key, item in pairs}
+
+
+def _columns(value: object) -> dict[str, tuple[str, ...]]:
+    example = '{"time": "t", "acc": ["ax", "ay", "az"]}'
+    columns = _pairs("columns", value, "time=t,acc=ax,ay,az")
+    if not isinstance(columns, Mapping):
+        raise InputError(f"columns is a dictionary such as {example}, but this is {columns!r}.")
+    checked = {}
+    for key, names in columns.items():
+        if isinstance(value, str):
+            names = [name.strip() for name in names.split(",") if name.strip()]
+        names = [] if names is None else list(names) if pd.api.types.is_list_like(names) else [names]
+        if not all(isinstance(name, str) for name in (key, *names)):
+            raise InputError(
+                f"columns gives columns by name, as in {example}, but {key!r} has {names!r}. In a table without a "
+                "header they are column_1, column_2 and so on."
+            )
+        checked[key] = tuple(names)
+    return checked
+
+
+def _units(value: object) -> dict[str, str]:
+    units = _pairs("units", value, "acc=g,gyr=rad/s")
     if not isinstance(units, Mapping):
         raise InputError(f'units is a dictionary such as {{"acc": "g"}}, but this is {units!r}.')
     for quantity, unit in units.items():

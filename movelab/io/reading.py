@@ -1,17 +1,21 @@
 """One `read` for every format: the file's content chooses the reader."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
-from movelab.core.files import PathLike, existing_file
+from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
 from movelab.io import mobilised
+from movelab.io.archives import is_archive
 from movelab.io.devices import actigraph, axivity, edf, geneactiv
 from movelab.io.event_tables import read_event_table
+from movelab.io.gathering import gather
 from movelab.io.lab import bids_files, c3d, motive, opensim, plate_text, qualisys, vicon
 from movelab.io.lab.c3d_file import is_c3d
 from movelab.io.lab.marked_events import without_events
@@ -71,7 +75,7 @@ READERS = (
 
 
 def read(
-    path: PathLike,
+    path: PathLike | Iterable[PathLike],
     *,
     sensor: str | None = None,
     mounting: str | None = None,
@@ -80,13 +84,16 @@ def read(
     height: float | None = None,
     sensor_height: float | None = None,
     units: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str] | None] | None = None,
+    date_order: str | None = None,
 ) -> xr.Dataset:
     """Open a recording, on an even clock and in movelab's units. `attrs["notes"]` says what was done or guessed.
 
     Parameters
     ----------
     path
-        A text table, plain or gzipped, or a Mobilise-D data.mat.
+        A file from a phone, a sensor or a laboratory, or any table as text or in a workbook. The files of a folder, an
+        archive or a list are merged on one clock.
     sensor
         Where the sensor was worn, such as "lower_back". In a file with several sensors, the one to keep.
     mounting
@@ -99,6 +106,10 @@ def read(
         The person's height, and the sensor's above the floor while they stand, in metres.
     units
         Units that the file does not state, or states wrongly, such as {"acc": "g", "gyr": "rad/s", "time": "ms"}.
+    columns
+        What a table's columns hold, where their names do not say, such as {"time": "t", "acc": ["a", "b", "c"]}.
+    date_order
+        "dmy" or "mdy", for dates such as 03/04/2024.
     """
     options = check_options(
         sensor=sensor,
@@ -108,17 +119,42 @@ def read(
         height=height,
         sensor_height=sensor_height,
         units=units,
+        columns=columns,
+        date_order=date_order,
     )
-    file = existing_file(path)
+    several = isinstance(path, Iterable) and not isinstance(path, str | bytes) and not hasattr(path, "read")
+    paths = [as_path(one) for one in (path if several else [path])]  # type: ignore[arg-type, union-attr]
+    if not paths:
+        raise InputError("A recording is read from one or more files, but the list is empty. Check how it was made.")
+    for one in paths:
+        if not os.path.isdir(one):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
+            existing_file(one)
+    if len(paths) > 1:
+        source = ", ".join(one.name for one in paths[:3]) + (", ..." if len(paths) > 3 else "")
+        return assemble(gather(paths, partial(_contents, options=options)), options, source)
+    file = paths[0].resolve() if paths[0].is_dir() else paths[0]
     with naming(file):
-        reader = reader_of(file, options.trial)
-        if reader.recording:
-            return reader.recording(file, options)
-        return assemble(reader.contents(file, options), options, file.name)
+        if file.is_file() and (finished := reader_of(file, options.trial).recording):
+            return finished(file, options)
+        return assemble(gather([file], partial(_contents, options=options)), options, file.name)
+
+
+def _contents(file: Path, options: Options) -> Contents | None:
+    """What a file's own reader finds, or None for an archive, whose files each have theirs."""
+    if reader_of(file).contents is read_plain and is_archive(file):
+        return None
+    reader = reader_of(file, options.trial)
+    if options.columns and reader.contents is not read_plain:
+        if b"\x00" in head_of(file):
+            raise InputError("columns is for tables, but this file's format names its own signals. Leave columns out.")
+        return read_plain(file, options)
+    return reader.contents(file, options)
 
 
 def trials_in(path: PathLike) -> list[str]:
     """The names that `trial` can take for this file; none if its format has no trials."""
+    if as_path(path).is_dir():
+        return []
     file = existing_file(path)
     with naming(file):
         trials = reader_of(file).trials

@@ -10,10 +10,13 @@ import xarray as xr
 from movelab.core.recording import DIMENSIONS, INERTIAL, LONG_NAMES, UNKNOWN_PLACE, G, make_recording
 from movelab.errors import InputError, unknown_name
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options, check_options
+from movelab.io.places import place_in
 from movelab.io.timing import timing_facts
-from movelab.io.units import factor_of, guess_unit, steady_level, unit_of_gravity
+from movelab.io.units import factor_of, guess_unit, steady_level, unit_of_gravity, unstated_unit
+from movelab.io.variants import best_variants
 from movelab.signal.clock import Samples, grid_size, resample, tidy_samples
 
+MOST_SENSORS = 64
 # A device's true rate is within a few percent of the one that it was set to.
 _RATE_TOLERANCE = 0.05
 
@@ -56,9 +59,10 @@ class Contents:
 def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
     """The recording: one even clock, movelab's units, and the user's options over what the file states."""
     notes = list(contents.notes)
-    streams = _placed(contents.streams, options.sensor, contents.stated.sensor, notes)
+    streams = _placed(best_variants(contents.streams, notes), options.sensor, contents.stated.sensor, notes)
     streams, rates, origin, timing = _on_even_clocks(streams, options.rate, notes)
-    streams = [_converted(stream, options, rates[_clock_of(stream)], notes) for stream in streams]
+    accelerations = {stream.label: stream.values for stream in streams if stream.quantity == "acc"}
+    streams = [_converted(one, accelerations.get(one.label), options, rates[_clock_of(one)], notes) for one in streams]
     if not any(np.isfinite(stream.values).any() for stream in streams):
         raise InputError("A recording holds samples, but every value here is missing. Export the file again.")
     if origin:
@@ -112,6 +116,8 @@ def _placed(streams: list[Stream], asked: str | None, stated: str | None, notes:
     default = {"sensor": stated or UNKNOWN_PLACE, "marker": "1", "plate": "1"}
     streams = [replace(one, label=one.label or default[DIMENSIONS[one.quantity][1]]) for one in streams]
     sensors = _labels(streams, "sensor")
+    if len(sensors) > MOST_SENSORS:
+        raise InputError(f"A recording has at most {MOST_SENSORS} sensors, but this has {len(sensors)}. Read fewer.")
     if not asked or not sensors or sensors == [asked]:
         return streams
     if len(sensors) == 1:
@@ -119,7 +125,10 @@ def _placed(streams: list[Stream], asked: str | None, stated: str | None, notes:
             notes.append(f"The file calls its sensor {sensors[0]}; it was named {asked}, as asked.")
         return [replace(one, label=asked) if one.quantity in INERTIAL else one for one in streams]
     if asked not in sensors:
-        raise unknown_name("sensor", asked, sensors)
+        meant = next((label for label in (place_in(asked), UNKNOWN_PLACE) if label in sensors), None)
+        if not meant:
+            raise unknown_name("sensor", asked, sensors)
+        streams = [replace(one, label=asked) if one.label == meant else one for one in streams]
     notes.append(f"Kept the sensor {asked}, of {', '.join(sensors)}.")
     return [one for one in streams if one.quantity not in INERTIAL or one.label == asked]
 
@@ -177,22 +186,26 @@ def _grid_rate(samples: Samples, asked: float | None, notes: list[str]) -> float
     return samples.rate
 
 
-def _converted(stream: Stream, options: Options, rate: float, notes: list[str]) -> Stream:
+def _converted(stream: Stream, acc: np.ndarray | None, options: Options, rate: float, notes: list[str]) -> Stream:
     quantity, name = stream.quantity, LONG_NAMES[stream.quantity]
     if not np.isfinite(stream.values).any():
         notes.append(f"The {name} of {stream.label} is missing throughout.")
         return stream
     unit = options.units.get(quantity, stream.unit)
     if not unit:
-        unit, reason = guess_unit(quantity, stream.values, rate)
+        if stream.variant == "linear" and unit_of_gravity(stream.values, rate) != "m/s^2":
+            raise unstated_unit(quantity)
+        unit, reason = guess_unit(quantity, stream.values, rate, acc)
         notes.append(f"The {name} states no unit. It was taken as {unit}, since {reason}.")
     elif quantity == "acc" and quantity not in options.units:
-        _check_acceleration_unit(stream, rate)
+        if stream.variant != "linear":
+            _check_acceleration_unit(stream, rate)
     elif stream.unit and factor_of(quantity, unit) != factor_of(quantity, stream.unit):
         notes.append(f"The file gives the {name} in {stream.unit}; it was taken as {unit}, as asked.")
     factor = factor_of(quantity, unit)
-    if factor != 1:
-        notes.append(f"Converted the {name} from {unit}.")
+    if factor == 1:
+        return stream
+    notes.append(f"Converted the {name} from {unit}.")
     return replace(stream, values=stream.values * factor)
 
 
@@ -214,8 +227,12 @@ def _chosen(name: str, options: Options, contents: Contents, notes: list[str]) -
 
 
 def _holds_gravity(streams: list[Stream], sensor: str, rate: float, notes: list[str]) -> bool:
-    acc = next((one.values for one in streams if (one.quantity, one.label) == ("acc", sensor)), None)
-    level = np.nan if acc is None else steady_level(acc, rate)
+    acc = next((one for one in streams if (one.quantity, one.label) == ("acc", sensor)), None)
+    level = np.nan if acc is None else steady_level(acc.values, rate)
+    # Some software says "linear" only as opposed to angular, so a steady 1 g overrules the name.
+    if acc and acc.variant == "linear" and not 0.9 * G < level < 1.1 * G:
+        notes.append(f"The acceleration of sensor {sensor} is the device's gravity-free one, so it holds no gravity.")
+        return False
     if level < G / 2:
         notes.append(f"The acceleration of sensor {sensor} averages {level:.2g} m/s^2, so it holds no gravity.")
     elif level > 2 * G:

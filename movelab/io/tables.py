@@ -1,10 +1,9 @@
-"""The one loader of text tables: it finds the header, the separator and the decimal mark."""
+"""The one loader of tables, as text or in a workbook. `sniffing` finds the layout, and this parses the rows."""
 
-import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,15 +11,27 @@ import numpy as np
 import pandas as pd
 
 from movelab.errors import InputError
-from movelab.io.text import load_text
-from movelab.io.units import is_unit
+from movelab.io.names import key_of, split_unit
+from movelab.io.sniffing import GROUPED, MISSING, MOST_COLUMNS, Expects, Layout, decimal_mark, sniff, split_cells
+from movelab.io.text import NoMovementError, load_utf8
+from movelab.io.workbooks import is_workbook, sheets_of
 
-MOST_COLUMNS = 5000
-_LINES_SEARCHED = 200
-_SEPARATORS = (",", ";", "\t", "|", " ")
-_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "?", "."}
-_NAME_AND_UNIT = re.compile(r"(.*?)[\s_]*[\[(]([^\[\]()]*)[\])]")
-_GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+" for mark in ".,"}
+__all__ = [
+    "MOST_COLUMNS",
+    "Table",
+    "key_of",
+    "load_rows",
+    "load_table",
+    "named_twice",
+    "naming",
+    "parse_rows",
+    "split_unit",
+    "table_file",
+]
+
+# pandas is quickest on blocks that fit the processor's cache.
+_BLOCK = 2**22
+_ROWS_COMPARED = 200
 
 
 @dataclass(frozen=True)
@@ -43,10 +54,10 @@ class Table:
             return column.to_numpy(dtype=float)
         text = self.text(name).fillna("").str.normalize("NFKC").str.strip().str.replace("−", "-")
         text = text.str.replace(r"^'|(?<=\d)[\s'’](?=\d{3}(?!\d))", "", regex=True)
-        text = text.mask(text.str.lower().isin(_MISSING))
-        decimal = _decimal_mark(text.dropna()) or self.decimal
+        text = text.mask(text.str.lower().isin(MISSING))
+        decimal = decimal_mark(text.dropna()) or self.decimal
         grouping = "." if decimal == "," else ","
-        grouped = text.str.fullmatch(rf"{_GROUPED[grouping]}(?:\{decimal}\d*)?")
+        grouped = text.str.fullmatch(rf"{GROUPED[grouping]}(?:\{decimal}\d*)?")
         plain = text.mask(grouped, text.str.replace(grouping, "")).str.replace(",", ".")
         numbers = pd.to_numeric(plain, errors="coerce")
         if (wrong := numbers.isna() & text.notna()).any():
@@ -60,12 +71,12 @@ class Table:
 
     def text(self, name: str) -> pd.Series:
         """A column of text in which labels that look the same are the same, however accents and spaces were typed."""
-        return self.cells[name].astype("str").str.normalize("NFC").str.replace("\xa0", " ")
+        return self.cells[name].astype("str").str.normalize("NFC").str.replace("\xa0", " ").str.strip()
 
     def words(self, name: str) -> pd.Series:
         """A column of text, with NaN for marks such as n/a."""
         column = self.text(name)
-        return column.mask(column.str.lower().isin(_MISSING))
+        return column.mask(column.str.lower().isin(MISSING))
 
     def inferred(self, name: str) -> pd.Series:
         """A user's own column: numbers or truth values if all its cells are, and else text. 007 stays text."""
@@ -90,138 +101,137 @@ def naming(file: Path) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(file.name):
             raise
-        raise InputError(f"{file.name}: {error}") from None
+        raise (NoMovementError if isinstance(error, NoMovementError) else InputError)(f"{file.name}: {error}") from None
     except OSError as error:
         raise InputError(f"{file.name} cannot be read: {error.strerror or error}.") from error
 
 
-def split_unit(name: str) -> tuple[str, str]:
-    """`acc_x [g]` as its name and its unit, which is empty where there is none."""
-    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 else None
-    return (match[1], match[2].strip()) if match else (name, "")
-
-
-def key_of(name: str) -> str:
-    """A name without the differences of case and spacing that typing brings."""
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
-
-
-def load_table(file: Path, expects: Callable[[str], object], *, as_text: bool = False) -> Table:
-    """The table in a text file. Its header is the line with most names for which `expects` is true.
+def load_table(file: Path, expects: Expects, *, as_text: bool = False) -> Table:
+    """The table in a text file or a workbook. Its header is the line with most names for which `expects` is true.
 
     With `as_text` every cell stays as it was written; without, columns of plain numbers are parsed at once.
     """
-    text, notes = load_text(file, exact=as_text)
-    *lines, rest = text.split("\n", _LINES_SEARCHED)
-    if len(lines) < _LINES_SEARCHED:
-        lines.append(rest)
-    row, separator = _find_header(lines, expects)
-    names = _split(lines[row].lstrip("# "), separator)
-    if len(names) > MOST_COLUMNS:
-        raise InputError(f"A table has at most {MOST_COLUMNS} columns, but this has {len(names)}. Save fewer.")
-    stated = _stated(lines[:row])
+    with table_file(file, expects, as_text=as_text) as text:
+        layout = sniff(text, expects, as_text=as_text)
+        if twice := next(filter(expects, layout.repeated), None):
+            raise named_twice(twice)
+        return load_rows(text, layout, as_text=as_text, strict=any(map(expects, layout.names)))
 
-    below = _split(lines[row + 1], separator) if row + 1 < len(lines) else []
-    units = [cell.strip("[]()- ") for cell in below]
-    if any(below) and all(is_unit(unit) for unit in units if unit) and len(units) == len(names):
-        names = [
-            f"{name} [{unit}]" if unit and not split_unit(name)[1] else name
-            for name, unit in zip(names, units, strict=True)
-        ]
-        row += 1
 
-    body = text[sum(len(line) + 1 for line in lines[: row + 1]) :]
-    sample = [_split(line, separator) for line in lines[row + 1 :] if not line.startswith("#")]
-    decimal = _table_decimal(pd.Series([cell for cells in sample for cell in cells[:50]], dtype="str"), separator)
+@contextmanager
+def table_file(file: Path, expects: Expects, *, as_text: bool = False) -> Iterator[Path]:
+    """A text file itself, or as text the sheet of a workbook that has most of the expected names."""
+    if not is_workbook(file):
+        yield file
+        return
+
+    def fit(sheet: Path) -> tuple[int, int]:
+        with suppress(InputError):
+            layout = sniff(sheet, expects, as_text=as_text)
+            return sum(bool(expects(name)) for name in layout.names), 0 if as_text else len(layout.rows)
+        return -1, 0
+
+    with sheets_of(file) as sheets:
+        yield max(sheets, key=fit)
+
+
+def named_twice(name: str) -> InputError:
+    return InputError(f"Each column has its own name, but {name!r} is there twice. Rename or remove one.")
+
+
+def load_rows(file: Path, layout: Layout, *, as_text: bool = False, strict: bool = True) -> Table:
+    """All the rows of a file that was sniffed. `strict` refuses cells beyond the header's last name."""
+    body, notes = load_utf8(file, skip=layout.skip, exact=as_text)
     if not as_text:
-        body = _whole_rows(body, len(names), separator, notes)
-    width = max([len(names), *map(len, sample)])
-    cells = _parse(body, separator, decimal, width, row + 2, as_text)
-    return Table(_named(cells, names, expects), stated, decimal, notes)
+        body = _without_cut_row(body, layout, notes)
+    cells = parse_rows(body, layout, layout.skip + 1, as_text=as_text, strict=strict)
+    return Table(cells, layout.comments, layout.decimal, list(dict.fromkeys(layout.notes + notes)))
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return re.findall(r"\S+(?:\s[\[(][^\])]{0,20}[\])])?", line.replace('"', ""))
+def parse_rows(
+    body: bytes, layout: Layout, first_line: int, *, as_text: bool = False, strict: bool = True
+) -> pd.DataFrame:
+    """Any stretch of whole lines, in UTF-8, as cells under the layout's names and indexed by their line."""
+    if not as_text and (b"#" in body or b"%" in body or b"//" in body[-1000:]):
+        body = re.sub(rb"(?m)^(?:#(?!N/A)|//|%)[^\r\n]*", b"", body)
+    if b"\r\r\n" in body[: _BLOCK >> 6]:
+        body = body.replace(b"\r\r\n", b"\n")
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
-    except csv.Error:
-        return []
+        cells = None if as_text else _in_blocks(body, layout)
+        cells = _parsed(body, layout, as_text) if cells is None else cells
+    except pd.errors.ParserError as error:
+        if found := re.search(r"line (\d+), saw", str(error)):
+            raise _too_many_cells(int(found[1]) + first_line - 2) from error
+        raise InputError("A quotation mark in the table is opened and never closed. Remove or close it.") from error
+    cells.index = pd.RangeIndex(first_line, first_line + len(cells))
+    return _named(_without_blanks(cells, as_text), layout, strict)
 
 
-def _stated(lines: list[str]) -> dict[str, str]:
-    # A spreadsheet splits a comment into cells at its commas, and saves them with its own separator and quotes.
-    plain = (re.sub(r"[;\t|]", ",", line.replace('"', "")).strip(", ") for line in lines)
-    pairs = (re.fullmatch(r"#([^:=]{1,100})[:=](.*)", line) for line in plain)
-    return {key_of(pair[1]): pair[2].strip(", ") for pair in pairs if pair}
+def _without_cut_row(body: bytes, layout: Layout, notes: list[str]) -> bytes:
+    """A last line without a line end is cut off if it has fewer cells or decimals than every row before it."""
+    if body.endswith((b"\n", b"\r")):
+        return body
+    lines = body[-_BLOCK:].rsplit(b"\n" if b"\n" in body[-_BLOCK:] else b"\r", _ROWS_COMPARED)
+    *before, last = (
+        split_cells(line.decode(errors="replace").rstrip("\r"), layout.separator) for line in lines[-_ROWS_COMPARED:]
+    )
+    before = [cells for cells in before if any(cells)]
+    if not any(last):
+        return body
 
+    def digits(cells: list[str]) -> int:
+        """The length of the last cell from its decimal mark on, and -1 if it is no number."""
+        number = re.fullmatch(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?", cells[-1])
+        return len(number[1] or "") + bool(number[2]) if number else -1
 
-def _find_header(lines: list[str], expects: Callable[[str], object]) -> tuple[int, str]:
-    best, best_score = (0, ","), (-1, False, False)
-    for row, line in enumerate(lines):
-        # Rows of numbers are most of a file, and are no header.
-        if row and not re.search(r"[^\W\d_eE]", line):
-            continue
-        comment = line.startswith("#")
-        for separator in _SEPARATORS:
-            cells = _split(line.lstrip("# "), separator)[: MOST_COLUMNS + 1]
-            known = sum(bool(expects(cell)) for cell in cells)
-            # Split at spaces, a title that mentions two columns would pass for a header.
-            if (separator == " " or comment) and known <= len(cells) / 2:
-                known = 0
-            score = (known, not comment and bool(cells), len(cells) > 1 and separator != " ")
-            if score > best_score:
-                best, best_score = (row, separator), score
-    return best
-
-
-def _decimal_mark(cells: pd.Series) -> str | None:
-    """The decimal mark that some cell proves: 0,125 and 1.234,5 do, and 1,234 does not."""
-    for mark, other in (".,", ",."):
-        number = cells.str.fullmatch(rf"[-+]?[\d{other}]*\{mark}\d+(?:[eE][-+]?\d+)?")
-        if (number & ~cells.str.fullmatch(_GROUPED[mark])).any():
-            return mark
-    return None
-
-
-def _table_decimal(cells: pd.Series, separator: str) -> str:
-    unproven = "," if separator != "," and cells.str.fullmatch(_GROUPED[","]).any() else "."
-    return _decimal_mark(cells) or unproven
-
-
-def _whole_rows(body: str, width: int, separator: str, notes: list[str]) -> str:
-    """The rows without comments, and without a last one that was cut off."""
-    if "#" in body:
-        body = re.sub(r"(?m)^#(?!N/A).*", "", body)
-    end = body.rfind("\n") + 1
-    if body[end:].strip() and len(_split(body[end:], separator)) < width:
+    fewer_cells = len(last) < min(map(len, before), default=len(layout.names))
+    fewer_digits = len(before) >= 10 and digits(last) < min(map(digits, before))
+    if fewer_cells or fewer_digits or re.fullmatch(r"[-+]|[-+]?[\d.,]+[eE][-+]?", last[-1]):
         notes.append("The last line is cut off, and was left out.")
-        return body[:end]
+        return body[: len(body) - len(lines[-1])]
     return body
 
 
-def _parse(body: str, separator: str, decimal: str, width: int, first_line: int, as_text: bool) -> pd.DataFrame:
-    try:
-        # The empty first row keeps pandas from judging the table's width by a short or blank one.
-        cells = pd.read_csv(
-            io.BytesIO((separator.join(['""'] * width) + "\n" + body).encode()),
-            sep=r"\s+" if separator == " " else separator,
-            decimal="." if decimal == separator else decimal,
-            header=None,
-            dtype="str" if as_text else None,
-            keep_default_na=not as_text,
-            na_values=[""],
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            low_memory=False,
-        )
-    except pd.errors.ParserError as error:
-        found = re.search(r"line (\d+), saw", str(error))
-        if found:
-            raise _too_many_cells(int(found[1]) + first_line - 2) from error
-        raise InputError("A quotation mark in the table is opened and never closed. Remove or close it.") from error
-    cells.index += first_line - 1
-    for column in cells.select_dtypes(exclude="number"):
+def _in_blocks(body: bytes, layout: Layout) -> pd.DataFrame | None:
+    """A long table parsed block by block; None if it is short, or if the blocks disagree or one fails."""
+    if len(body) < 2 * _BLOCK:
+        return None
+    blocks, begin = [], 0
+    while begin < len(body):
+        end = body.find(b"\n", begin + _BLOCK) + 1 or len(body)
+        try:
+            blocks.append(_parsed(memoryview(body)[begin:end], layout, as_text=False))
+        except pd.errors.ParserError:
+            return None
+        if not blocks[-1].dtypes.equals(blocks[0].dtypes):
+            return None
+        begin = end
+    return pd.concat(blocks, ignore_index=True)
+
+
+def _parsed(body: bytes | memoryview, layout: Layout, as_text: bool) -> pd.DataFrame:
+    # An empty first row keeps pandas from judging the table's width by a short or blank one.
+    empty_row = (layout.separator.join(['""'] * layout.width) + "\n").encode()
+    return pd.read_csv(
+        io.BytesIO(empty_row + body),
+        sep=r"\s+" if layout.separator == " " else layout.separator,
+        decimal="." if layout.decimal == layout.separator else layout.decimal,
+        header=None,
+        dtype="str" if as_text else None,
+        keep_default_na=not as_text,
+        na_values=[""],
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        low_memory=False,
+    ).iloc[1:]
+
+
+def _without_blanks(cells: pd.DataFrame, as_text: bool) -> pd.DataFrame:
+    numeric = cells.select_dtypes("number").columns
+    # Only rows that lack a number can be blank, and most tables have none: that spares the work on their text.
+    if not as_text and any(cells[column].notna().all() for column in numeric):
+        return cells
+    for column in cells.columns.difference(numeric):
         stripped = cells[column].astype("str").str.strip()
         cells[column] = stripped.mask(stripped == "")
     return cells.dropna(how="all")
@@ -234,19 +244,13 @@ def _too_many_cells(line: int) -> InputError:
     )
 
 
-def _named(cells: pd.DataFrame, names: list[str], expects: Callable[[str], object]) -> pd.DataFrame:
-    beyond = cells.iloc[:, len(names) :].notna().any(axis=1)
-    if beyond.any() and any(map(expects, names)):
+def _named(cells: pd.DataFrame, layout: Layout, strict: bool) -> pd.DataFrame:
+    beyond = cells.iloc[:, len(layout.names) :].notna().any(axis=1)
+    if strict and beyond.any():
         raise _too_many_cells(int(beyond.idxmax()))
-    kept: dict[str, int] = {}
-    for position, name in enumerate(names):
-        if name in kept and expects(name):
-            raise InputError(f"Each column has its own name, but {name!r} is there twice. Rename or remove one.")
-        if name or cells[position].notna().any():
-            kept[name if name and name not in kept else f"{name or 'column'}_{position + 1}"] = position
-    named = cells[list(kept.values())].set_axis(list(kept), axis=1)
+    named = cells.iloc[:, : len(layout.names)].set_axis(layout.names, axis=1)
+    named = named.drop(columns=[name for name in layout.unnamed if named[name].isna().all()])
     # Files that were joined end to end repeat their header.
-    texts = named.select_dtypes(exclude="number")
-    if texts.shape[1] == named.shape[1] > 0:
-        named = named[~(texts == texts.columns.to_numpy()).all(axis=1)]
+    if len(named.columns) and not len(named.select_dtypes("number").columns):
+        named = named[~(named == named.columns.to_numpy()).all(axis=1)]
     return named

@@ -9,14 +9,17 @@ from pathlib import Path
 from movelab.errors import InputError
 
 LARGEST_TEXT = 4 * 2**30
+LONGEST_LINE = 2**20
+# A sensor that lies still for days compresses some 300 times.
+_MOST_COMPRESSION, _ALWAYS_UNPACKED = 500, 2**27
 _HEAD = 2**16
 _GZIP = b"\x1f\x8b"
+_LINE_END = re.compile(rb"\r{0,2}\n|\r")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
 }
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or a workbook",
@@ -24,12 +27,27 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"RIFF": "a sound or video file",
     b"\x89HDF": "an HDF5 or netCDF file",
     b"MATLAB": "a MATLAB file",
+    b"SQLite format": "an SQLite database",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!": "a RAR archive",
+    b"{\\rtf": "a rich text document",
+    b"<!DOCTYPE html": "a web page",
+    b"<!doctype html": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "an XML document",
+    b"<phyphox": "a phyphox experiment, and not its exported data",
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
 _ESCAPED_TO_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
+
+
+class NoMovementError(InputError):
+    """A file holds something other than movement. In a folder or an archive it is passed over."""
 
 
 def head_of(file: Path) -> bytes:
@@ -38,38 +56,76 @@ def head_of(file: Path) -> bytes:
         return stream.read(_HEAD)
 
 
+def check_unpacked_size(unpacked: int, packed: int) -> None:
+    if unpacked > min(LARGEST_TEXT, max(_ALWAYS_UNPACKED, _MOST_COMPRESSION * packed)):
+        raise InputError(
+            f"A file unpacks to at most {LARGEST_TEXT >> 30} GB and {_MOST_COMPRESSION} times its own size, but this "
+            f"holds {unpacked >> 20} MB or more. If it is sound, unpack it yourself and open its files."
+        )
+
+
 def load_text(file: Path, *, exact: bool = False) -> tuple[str, list[str]]:
     """The text with plain line ends, and notes on what had to be guessed or left out.
 
     `exact` is for tables whose words matter and that carry no notes: what would be garbled or cut off is refused.
     """
-    notes: list[str] = []
-    raw = _unpacked(file, notes) if head_of(file).startswith(_GZIP) else file.read_bytes()
-    if exact and notes:
-        raise InputError("The compressed file is cut off. Copy it again.")
-    text = _decoded(raw, notes, exact).lstrip("\ufeff").rstrip("\x00\x1a")
+    raw, notes = load_utf8(file, exact=exact)
+    text = raw.decode()
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.startswith("```"):
-        text = re.sub(r"(?m)^```.*", "", text)
-    if "\x00" in text:
-        line = text.count("\n", 0, text.index("\x00")) + 1
-        raise InputError(f"A table is text, but line {line} holds binary data. Export or copy the file again.")
     if not text or text.isspace():
-        raise InputError("The file holds only empty lines. Export or copy it again.")
+        raise NoMovementError("The file holds only empty lines. Export or copy it again.")
     return text, notes
 
 
-def _unpacked(file: Path, notes: list[str]) -> bytes:
+def first_lines(file: Path, count: int, *, exact: bool = False) -> tuple[list[str], list[str]]:
+    """Up to `count` lines and notes on them, without reading the rest of the file."""
+    notes: list[str] = []
+    raw = _bytes_of(file, [], 4 * LONGEST_LINE)
+    whole = len(raw) < 4 * LONGEST_LINE
+    lines = _LINE_END.split(_narrowed(raw), count)
+    if max(map(len, lines[:count])) > LONGEST_LINE:
+        raise NoMovementError(f"A table's line has at most {LONGEST_LINE >> 20} MB, but here one is longer.")
+    if len(lines) > count or not whole:
+        lines.pop()
+    # GENEActiv pads the fields of its header with zeros.
+    text = _as_utf8(b"\n".join(lines).replace(b"\x00", b"").rstrip(b"\x1a"), notes, exact).decode()
+    if not text or text.isspace():
+        raise NoMovementError("The file holds only empty lines. Export or copy it again.")
+    return text.split("\n"), notes
+
+
+def load_utf8(file: Path, *, skip: int = 0, exact: bool = False) -> tuple[bytes, list[str]]:
+    """What follows the first `skip` lines, in UTF-8 and with its own line ends, and notes as from `load_text`."""
+    notes: list[str] = []
+    raw = _bytes_of(file, notes)
+    if exact and notes:
+        raise InputError("The compressed file is cut off. Copy it again.")
+    raw = _narrowed(raw)
+    begin = 0
+    for _ in range(skip):
+        end = _LINE_END.search(raw, begin)
+        begin = end.end() if end else len(raw)
+    raw = raw[begin:].rstrip(b"\x00\x1a")
+    if b"\x00" in raw:
+        line = raw.count(b"\n", 0, raw.index(b"\x00")) + skip + 1
+        raise InputError(f"A table is text, but line {line} holds binary data. Export or copy the file again.")
+    return _as_utf8(raw, notes, exact), notes
+
+
+def _bytes_of(file: Path, notes: list[str], most: int | None = None) -> bytes:
+    size = file.stat().st_size
+    if not head_of(file).startswith(_GZIP):
+        if not most and size > LARGEST_TEXT:
+            raise InputError(f"A table has at most {LARGEST_TEXT >> 30} GB, but this has {size >> 20} MB. Split it.")
+        with file.open("rb") as plain:
+            return plain.read(most)
     data = bytearray()
     try:
         with gzip.open(file) as stream:
-            while block := stream.read1(2**20):
+            while not (most and len(data) >= most) and (block := stream.read1(2**20)):
                 data += block
-                if len(data) > LARGEST_TEXT:
-                    raise InputError(
-                        f"A table unpacks to at most {LARGEST_TEXT >> 30} GB, but this is larger. Split it."
-                    )
+                check_unpacked_size(len(data), size)
     except EOFError:
         notes.append("The compressed file is cut off; its whole lines were read.")
         return bytes(data[: data.rfind(b"\n") + 1])
@@ -78,26 +134,39 @@ def _unpacked(file: Path, notes: list[str]) -> bytes:
     return bytes(data)
 
 
-def _decoded(raw: bytes, notes: list[str], exact: bool) -> str:
+def _narrowed(raw: bytes) -> bytes:
+    """Text in which digits and line ends take one byte each, without a byte-order mark."""
     head = raw[:4096]
     for signature, what in _OTHER_FORMATS.items():
         if head.startswith(signature):
-            raise InputError(f"A table is read from text, but this is {what}. Save the table as CSV.")
+            raise NoMovementError(f"A table is read from text, but this is {what}. Save the table as CSV.")
     encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     for name, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
         if not encoding and high.count(0) > 0.7 * len(high) and not low.count(0):
             encoding = name
     if encoding:
-        return raw.decode(encoding, errors="replace")
-    filled = head.rstrip(b"\x00")
-    if len(filled.translate(None, _CONTROLS)) < 0.99 * len(filled) or (head and not filled):
-        raise InputError("This is binary data of no format that movelab reads. Export it as CSV.")
+        raw = raw.decode(encoding, errors="replace").encode()
+    else:
+        filled = re.sub(rb"\x00{4,}", b"", head.rstrip(b"\x00"))
+        if len(filled.translate(None, _CONTROLS)) < 0.99 * len(filled) or head.startswith(b"\x00"):
+            raise NoMovementError("This is binary data of no format that movelab reads. Export it as CSV.")
+    return raw[3:].removeprefix(codecs.BOM_UTF8) if raw.startswith(codecs.BOM_UTF8) else raw
+
+
+def _as_utf8(raw: bytes, notes: list[str], exact: bool) -> bytes:
+    if b"`" in raw:
+        raw = re.sub(rb"(?m)^```[^\r\n]*", b"", raw)
+    if raw.isascii():
+        return raw
     try:
-        return raw.decode("utf-8")
+        raw.decode()
     except UnicodeDecodeError:
         notes.append("The text is not all UTF-8; the rest was read as Windows-1252.")
+    else:
+        # Files that were joined end to end each bring their mark.
+        return raw.replace(codecs.BOM_UTF8, b"")
     # Tables hold too little language to detect a code page by, but no Western word has three accents in a row.
-    text = raw.decode("utf-8", errors="surrogateescape")
+    text = raw.decode(errors="surrogateescape")
     if exact and any(re.search("[\udc80-\udcff]", word) for word in re.findall(r"[^\x00-\x7f]{3,}", text)):
         raise InputError("The text is in a code page that cannot be told from the file. Save it as CSV in UTF-8.")
-    return text.translate(_ESCAPED_TO_WESTERN)
+    return text.translate(_ESCAPED_TO_WESTERN).encode()

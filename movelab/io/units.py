@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -11,41 +12,70 @@ from movelab.errors import InputError, unknown_name
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 FACTORS = {
-    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0},
-    "acc": {"m/s^2": 1.0, "g": G, "mg": G / 1000, "mm/s^2": 0.001},
-    "gyr": {"deg/s": 1.0, "rad/s": 180 / math.pi},
-    "mag": {"uT": 1.0, "nT": 0.001, "mT": 1000.0, "gauss": 100.0, "mgauss": 0.1, "a.u.": 1.0},
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86_400.0},
+    "acc": {"m/s^2": 1.0, "g": G, "mg": G / 1000, "mm/s^2": 0.001, "cm/s^2": 0.01, "ft/s^2": 0.3048},
+    "gyr": {"deg/s": 1.0, "rad/s": 180 / math.pi, "mdeg/s": 0.001, "rpm": 6.0},
+    "mag": {"uT": 1.0, "nT": 0.001, "mT": 1000.0, "T": 1e6, "gauss": 100.0, "mgauss": 0.1, "a.u.": 1.0},
     "position": _LENGTHS,
     "cop": _LENGTHS,
     "force": {"N": 1.0, "kN": 1000.0},
     "moment": {"N m": 1.0, "N mm": 0.001},
 }
 _SPELLINGS = [
-    (r"[\s^*·.]", ""),
+    (r"[\s^*·⋅.()]", ""),
+    ("â", ""),  # UTF-8 that was once opened as Windows-1252
+    ("_?per_?|_(?=s2?$)", "/"),
     ("μ|micro", "u"),
     ("milli", "m"),
     ("nano", "n"),
-    (r"sec(ond)?s?", "s"),
+    (r"se[ck](ond[ei]?|unden?)?s?|seg(undos?)?", "s"),
+    (r"^minut\w*", "min"),
+    (r"^(hours?|hr)$", "h"),
+    (r"^d(ay)?$", "days"),
     (r"met(re|er)s?", "m"),
-    (r"°|degrees?", "deg"),
+    (r"°|degrees?|degres?|grad(i|os)?|^[do](?=/s$)", "deg"),
     (r"radians?", "rad"),
-    ("^dps$", "deg/s"),
-    (r"/s/s$|s[-−]2$", "/s2"),
+    ("dps$", "deg/s"),
+    (r"/s/s$|/?s[-−]2$|(?<=^m)p?s2$|(?<=^m)/?ss$", "/s2"),
+    (r"s[-−]1$|(?<=^rad)p?s$|(?<=^deg)p?s$", "/s"),
+    ("tesla", "t"),
+    (r"^g('?s|-?force)$", "g"),
+    (r"^(local_?flux|local|normali[sz]ed)$", "au"),
 ]
-# No body-worn gyroscope reads beyond 2000 deg/s, which is 35 rad/s.
-_FASTEST_RADIANS = 35.0
+# G is gravity for an accelerometer, and gauss for a magnetometer.
+_GAUSS = {"g": "gauss", "mg": "mgauss"}
+# Body-worn gyroscopes read up to 2000 deg/s, which is 35 rad/s, and a few to twice that.
+_FASTEST_RADIANS, _FASTEST_DEGREES = 35.0, 4000.0
+# The two units are 57 times apart, so a factor of 4 either way leaves a wide band in which neither is chosen.
+_TURNING_MARGIN = 4.0
 
 
 def factor_of(quantity: str, unit: str) -> float:
     """What to multiply values in `unit` by, to have them in movelab's unit of `quantity`."""
+    plain = _GAUSS.get(_plain(unit), _plain(unit)) if quantity == "mag" else _plain(unit)
     for known, factor in FACTORS[quantity].items():
-        if _plain(known) == _plain(unit):
+        if _plain(known) == plain:
             return factor
     raise unknown_name(f"unit of {quantity} called", unit, FACTORS[quantity])
 
 
 def is_unit(text: str) -> bool:
-    return _plain(text) in {_plain(unit) for units in FACTORS.values() for unit in units}
+    return len(text) < 30 and _plain(text) in _quantities()
+
+
+def quantity_of(unit: str) -> str | None:
+    """What is measured in this unit. A length is taken for a position."""
+    return _quantities().get(_plain(unit))
+
+
+def fits(quantity: str, unit: str) -> bool:
+    same = {"cop": "position"}.get(quantity, quantity)
+    return quantity_of(unit) == same or (quantity == "mag" and _plain(unit) in _GAUSS)
+
+
+@cache
+def _quantities() -> dict[str, str]:
+    return {_plain(unit): quantity for quantity in reversed(FACTORS) for unit in FACTORS[quantity]}
 
 
 def steady_level(acc: np.ndarray, rate: float) -> float:
@@ -63,18 +93,59 @@ def steady_level(acc: np.ndarray, rate: float) -> float:
 def unit_of_gravity(acc: np.ndarray, rate: float) -> str | None:
     """The unit in which `acc` would hold the earth's gravity, if there is one."""
     level = steady_level(acc, rate)
-    return next((unit for unit, factor in FACTORS["acc"].items() if 0.8 < level * factor / G < 1.2), None)
+    # cm/s^2 cannot be told from mg, which is far commoner.
+    usual = ("m/s^2", "g", "mg", "mm/s^2")
+    return next((unit for unit in usual if 0.8 < level * FACTORS["acc"][unit] / G < 1.2), None)
 
 
-def guess_unit(quantity: str, values: np.ndarray, rate: float) -> tuple[str, str]:
-    """The unit of values that state none, and the reason for it, where only one is possible."""
+def guess_unit(quantity: str, values: np.ndarray, rate: float, acc: np.ndarray | None = None) -> tuple[str, str]:
+    """The unit of values that state none, and the reason for it, where only one is possible.
+
+    `acc` is the same sensor's acceleration, in any unit.
+    """
     if quantity == "acc" and (unit := unit_of_gravity(values, rate)):
         return unit, "gravity then has its true size"
-    if quantity == "gyr" and (np.abs(values) > _FASTEST_RADIANS).mean() > 0.001:
-        return "deg/s", "the values are too large for rad/s"
+    if quantity == "gyr":
+        sizes = np.abs(values)
+        scale = turning_scale(values, acc, rate) if acc is not None and unit_of_gravity(acc, rate) else math.nan
+        large = (sizes > _FASTEST_RADIANS).mean() > 0.001
+        if not large and 1 / _TURNING_MARGIN < scale < _TURNING_MARGIN:
+            return "rad/s", "gravity turns as the gyroscope then says"
+        counts = (sizes > _FASTEST_DEGREES).mean() > 0.001 or math.degrees(scale) < 1 / (2 * _TURNING_MARGIN)
+        if large and not counts:
+            return "deg/s", "the values are too large for rad/s"
+        if not counts and 1 / _TURNING_MARGIN < math.degrees(scale) < _TURNING_MARGIN:
+            return "deg/s", "gravity turns as the gyroscope then says"
     if quantity == "mag":
         return "a.u.", "it is kept as the device wrote it"
     raise unstated_unit(quantity)
+
+
+def turning_scale(gyr: np.ndarray, acc: np.ndarray, rate: float) -> float:
+    """Radians that gravity turns for each unit that the gyroscope integrates to; NaN unless the two clearly agree.
+
+    Seen from the sensor, gravity's direction u changes at u x omega. Both sides are averaged over a second, which takes
+    out most of the body's own acceleration.
+    """
+    span = max(2, round(rate))
+    whole = np.isfinite(gyr + acc).all(axis=1)
+    gyr, acc = gyr[whole][:500_000], acc[whole][:500_000]
+    if len(acc) < 4 * span:
+        return math.nan
+
+    def averaged(values: np.ndarray) -> np.ndarray:
+        total = np.cumsum(values, axis=0)
+        return (total[span:] - total[:-span]) / span
+
+    gravity = averaged(acc)
+    spin = gyr[span // 2 + 1 :][: len(gravity)]
+    predicted = averaged(np.cumsum(np.cross(gravity, spin), axis=0) / rate)
+    seen = gravity[span // 2 + 1 :][: len(predicted)]
+    # Taking out the mean change takes out the gyroscope's bias.
+    predicted, seen = (change - change.mean(axis=0) for change in (x[span:] - x[:-span] for x in (predicted, seen)))
+    agreement, power = float((predicted * seen).sum()), float((predicted**2).sum())
+    tilts = np.sqrt((seen**2).sum(axis=1).mean()) > 0.01 * np.linalg.norm(gravity, axis=1).mean()
+    return agreement / power if tilts and agreement > 0.7 * math.sqrt(power * (seen**2).sum()) else math.nan
 
 
 def unstated_unit(quantity: str) -> InputError:
@@ -85,8 +156,9 @@ def unstated_unit(quantity: str) -> InputError:
     )
 
 
+@lru_cache(maxsize=1024)
 def _plain(unit: str) -> str:
-    text = unicodedata.normalize("NFKC", unit).lower()
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).lower().replace("é", "e")
     for spelling, plain in _SPELLINGS:
         text = re.sub(spelling, plain, text)
     return text

@@ -48,7 +48,7 @@ def test_a_header_alone_is_a_reference_without_events(tmp_path):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("time,label\n1,step\n", {}, "lacks onset and kind"),
+        ("when,label\n1,step\n", {}, "lacks onset and kind"),
         ("onset,kind\n1,tap\nsoon,tap\n", {}, "line 3 has 'soon'"),
         ("onset,kind,side\n1,tap,both\n", {}, "left, right"),
         ("onset [frames],kind\n1,tap\n", {}, "'frames'"),

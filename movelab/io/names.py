@@ -1,0 +1,36 @@
+"""Names as people type them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+_NAME_AND_UNIT = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """`acc_x [g]` as its name and its unit, which is empty where there is none."""
+    match = _NAME_AND_UNIT.fullmatch(name) if len(name) < 200 and name.endswith((")", "]")) else None
+    return (match[1], (match[2] or match[3] or "").strip()) if match else (name, "")
+
+
+def key_of(name: str) -> str:
+    """A name without the differences of case and spacing that typing brings."""
+    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+
+def unaccented(text: str) -> str:
+    """The same text, letter for letter, without accents."""
+    return text if text.isascii() else "".join(unicodedata.normalize("NFKD", letter)[0] for letter in text)
+
+
+def translated(name: str, synonyms: Mapping[str, str]) -> str | None:
+    """The key of `synonyms` whose words, parted by spaces, include `name`."""
+    word = key_of(unaccented(name).casefold())
+    return next((key for key, words in synonyms.items() if word in words.split()), None)
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message, which stays short however many and long they are."""
+    every = list(names)
+    more = f" and {len(every) - most} more" if len(every) > most else ""
+    return ", ".join(repr(name[:60]) for name in every[:most]) + more
