@@ -15,6 +15,7 @@ from movelab.simulate.figure import Figure
 from movelab.simulate.limbs import ARM_JOINTS
 from movelab.simulate.settings import Settings
 
+ARM_STATES = ("rest", "posture", "action")
 # For each kind: its band in Hz, and its share of the full size at rest, in a held posture and in action.
 _TREMORS = {
     "parkinsonian": ((4.0, 6.0), {"rest": 1.0, "posture": 0.7, "action": 0.4}),

@@ -68,7 +68,7 @@ class Wearer:
         self, title: str, setup: Setup, sensors: Sequence[str], markers: Sequence[str], props: Sequence[str] = ()
     ) -> None:
         for name in setup.keys() - Setup.__annotations__.keys():
-            raise unknown_name(f"setting of a simulated {title} called", name, Setup.__annotations__)
+            raise unknown_name(f"{title} setting, nor a shared one, called", name, Setup.__annotations__)
         self.title = title
         self.model = _model(setup)
         self.disorder = as_disorder(setup.get("disorder"))
