@@ -1,6 +1,7 @@
 """The Hilbert-Huang filter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
 from types import MappingProxyType
@@ -19,7 +20,15 @@ from movelab.core.progress import report
 from movelab.core.result import Result
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError
-from movelab.signal.decomposition import ENGINES, ENSEMBLES, STOP_RULES, Decomposition, Sifter, decompose
+from movelab.signal.decomposition import (
+    ENGINES,
+    ENSEMBLES,
+    STOP_RULES,
+    Decomposition,
+    Sifter,
+    decompose,
+    expected_pulses,
+)
 from movelab.signal.hilbert import describe_modes, hilbert_spectrum
 from movelab.signal.prediction import extend
 from movelab.signal.runs import finite_runs
@@ -27,7 +36,7 @@ from movelab.signal.runs import finite_runs
 _HAND = ("keep_ml", "drop_ml", "keep_ap", "drop_ap")
 _SELECTION = ("rule", "frequency_limit", "amplitude_rule", "amplitude_limit", *_HAND)
 # Masks rise by octaves from the tremor up to this frequency, and need about this rate for their crests to be found.
-_FASTEST_MASK, _MASKING_RATE = 30.0, 90.0
+_FASTEST_MASK, _MASKING_RATE = 30.0, 180.0
 # The result's Hilbert spectrum reaches this frequency, and has at most this many columns.
 _HIGHEST_SHOWN, _COLUMNS = 12.0, 1200
 
@@ -124,8 +133,11 @@ class HilbertHuang(TremorRemoval):
     def remove_from(self, x: np.ndarray, rate: float) -> np.ndarray:
         """Any signal without its tremor, by the frequency limit alone, since the rest is meant for acceleration."""
         columns = np.asarray(x, dtype=float).reshape(len(x), -1)
-        if not len(finite_runs(columns)):
-            return np.full(np.shape(x), np.nan)
+        if rate < 0.95 * self.lowest_rate or np.diff(finite_runs(columns)).max(initial=0) < self.shortest * rate:
+            raise InputError(
+                f"HilbertHuang needs {self.shortest:g} s without a gap at {self.lowest_rate:g} Hz or more, which these "
+                f"{len(x)} samples at {rate:g} Hz do not have. Use a longer or a faster signal."
+            )
         by_frequency = self.replace(amplitude_rule=False)
         kept = [one.modes[by_frequency._by_rule(one.table)].sum(axis=0) for one in self._channels(columns, rate)]
         return np.column_stack(kept).reshape(np.shape(x))
@@ -188,9 +200,8 @@ class HilbertHuang(TremorRemoval):
     def _channels(self, columns: np.ndarray, rate: float) -> list[_Channel]:
         """Each column decomposed, stretch by stretch. Modes with one number are described over all stretches."""
         runs, masks, ticks = finite_runs(columns), self._masks(columns, rate), count()
-        # How many modes there will be is not known beforehand.
-        expected = columns.shape[1] * len(runs) * len(columns).bit_length() * (self.trials // 16 + 2)
-        expected = expected if self.decomposition == "ceemdan" else columns.shape[1] * len(runs) * 12
+        pulses = expected_pulses(len(columns), self.decomposition, self.trials)
+        expected = columns.shape[1] * len(runs) * pulses
 
         def pulse() -> None:
             report(min(next(ticks), expected - 1), expected)
@@ -212,13 +223,12 @@ class HilbertHuang(TremorRemoval):
         """Octaves down to the tremor, so that one mode holds it, and one more mask for what its bursts spread."""
         if self.decomposition != "masked":
             return []
-        long_enough = np.diff(finite_runs(columns)).max() >= self.shortest * rate
-        tremor = tremor_frequency(columns, rate) if long_enough else math.nan
+        tremor = tremor_frequency(columns, rate)
         tremor = float(np.mean(TREMOR_BAND)) if math.isnan(tremor) else tremor
         octaves = [tremor * 2**step for step in range(4) if tremor * 2**step < min(_FASTEST_MASK, rate / 2)]
         return [*octaves, min(self.last_mask, tremor)]
 
-    def _stretch(self, x: np.ndarray, rate: float, masks: list[float], pulse: Any) -> Decomposition:
+    def _stretch(self, x: np.ndarray, rate: float, masks: list[float], pulse: Callable[[], None]) -> Decomposition:
         margin, finer = round(self.prediction * rate), math.ceil(_MASKING_RATE / rate) if masks else 1
         centre = x.mean()
         longer = extend(x - centre, margin, rate)

@@ -21,7 +21,7 @@ ENGINES = ("movelab", "pyemd")
 # What varies by less than this share of the signal's size is rounding error.
 _ROUNDING = 1e-12
 # A mask is this many times as large as the signal's RMS, and is tried at this many phases.
-_MASK_SIZE, _MASK_PHASES = 3.0, 8
+_MASK_SIZE, _MASK_PHASES = 2.0, 8
 # Trials run in batches of this size, which bounds the memory and lets the caller stop between two.
 _BATCH = 16
 
@@ -169,6 +169,12 @@ def decompose(
         row *= 2.0 ** (exponent - exponent // 2)
         rows[-1] -= row
     return Decomposition(rows, np.array([*capped, False]))
+
+
+def expected_pulses(samples: int, form: str, trials: int) -> int:
+    """About how often `decompose` calls its `pulse`. The number of modes is not known beforehand."""
+    modes, batches = samples.bit_length(), -(-trials // _BATCH)
+    return {"eemd": batches, "ceemdan": modes * (batches + 1)}.get(form, modes)
 
 
 def _peel(

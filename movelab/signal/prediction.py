@@ -5,6 +5,9 @@ from scipy import signal
 
 # Each end is predicted from this many seconds before it, by a model with this many seconds of memory.
 _HISTORY, _MEMORY = 15.0, 1.0
+# The model is fitted under white noise of this share of the range. Where a filter has left a band empty, as resampling
+# does, it would otherwise spend itself on that band and predict the rest badly.
+_DITHER = 3e-5
 
 
 def extend(x: np.ndarray, samples: int, rate: float) -> np.ndarray:
@@ -18,6 +21,7 @@ def _predict(x: np.ndarray, samples: int, rate: float) -> np.ndarray:
     if size == 0:
         return np.full(samples, x[-1])
     recent = (recent - centre) / size
+    recent += _DITHER * np.random.default_rng(0).standard_normal(len(recent))
     model = _burg(recent, min(round(_MEMORY * rate), len(recent) // 3))
     if len(model) == 1:
         return np.full(samples, centre)
@@ -28,13 +32,8 @@ def _predict(x: np.ndarray, samples: int, rate: float) -> np.ndarray:
 def _burg(x: np.ndarray, order: int) -> np.ndarray:
     """The prediction polynomial by Burg's method, which is always stable."""
     forward, backward, model = x[1:], x[:-1], np.ones(1)
-    # Past this the model would fit rounding error, and rounding would make it unstable.
-    floor = 1e-9 * (x @ x)
     for _ in range(order):
-        power = forward @ forward + backward @ backward
-        if power <= floor:
-            break
-        reflection = -2 * (forward @ backward) / power
+        reflection = -2 * (forward @ backward) / (forward @ forward + backward @ backward)
         model = np.append(model, 0.0)
         model = model + reflection * model[::-1]
         forward, backward = (forward + reflection * backward)[1:], (backward + reflection * forward)[:-1]
