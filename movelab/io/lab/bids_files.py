@@ -59,7 +59,7 @@ def read_bids(file: Path, options: Options) -> Contents:
         )
     clock = [int(at) for at in np.flatnonzero(channels["type"] == "LATENCY")[:1]]
     used = [column for columns in triples.values() for column in columns]
-    rows, notes = sheet.numbers(start, used + clock, exact=True), sheet.notes
+    rows, notes = sheet.numbers(start, used + clock), sheet.notes
     if others := list(channels["name"].drop(used + clock)):
         notes.append(f"Left out the channel(s) {listed(others)}.")
     values = rows[:, : len(used)].reshape(len(rows), -1, 3)

@@ -14,7 +14,8 @@ from movelab.io.units import FACTORS, factor_of, unstated_unit
 
 _UNIT = r"\s*(?:[\[(](?P<unit>[^\])]{0,20})[\])])?"
 _CHANNEL = re.compile(
-    rf"(?:(?:fp|pf|plate)?[ _]?(?P<before>\d+)[ _.:-]*)?(?P<kind>f|m|cop|c|a)[ _]?(?P<axis>[xyz])[ _.]?(?P<after>\d*){_UNIT}",
+    r"(?:(?:fp|pf|plate)?[ _]?(?P<before>\d+)[ _.:-]*)?"
+    rf"(?P<kind>f|m|cop|c|a)[ _]?(?P<axis>[xyz])[ _.]?(?P<after>\d*){_UNIT}",
     re.IGNORECASE,
 )
 _TIME = re.compile(rf"(?:abs )?(?:t|time|timestamp|tempo|zeit|temps|tiempo){_UNIT}", re.IGNORECASE)

@@ -1,7 +1,7 @@
 """What all laboratory formats share: markers and plates with unique names, in metres, with z up."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -165,12 +165,9 @@ def scene_streams(
         ]
     for plate in plates:
         signals = {"force": plate.force, "moment": plate.moment, "cop": plate.cop}
-        upright = _reaction(replace(plate, **{k: z_up(v, up) for k, v in signals.items() if v is not None}), notes)
-        streams += [
-            _stream(quantity, plate.label, plate.time, values, options)
-            for quantity in signals
-            if (values := getattr(upright, quantity)) is not None
-        ]
+        upright = {quantity: z_up(values, up) for quantity, values in signals.items() if values is not None}
+        for quantity, values in _reaction(plate.label, upright, notes).items():
+            streams.append(_stream(quantity, plate.label, plate.time, values, options))
     return streams
 
 
@@ -185,16 +182,16 @@ def _stream(quantity: str, label: str, time: np.ndarray, values: np.ndarray, opt
     return Stream(quantity=quantity, label=label, unit=unit, time=time, values=values / factor_of(quantity, unit))
 
 
-def _reaction(plate: Plate, notes: list[str]) -> Plate:
-    """The plate with the force of the ground on the person, which points up, and no pressure where nobody stands."""
-    if plate.force is None:
-        return plate
-    vertical = plate.force[:, 2]
+def _reaction(label: str, signals: dict[str, np.ndarray], notes: list[str]) -> dict[str, np.ndarray]:
+    """With the force of the ground on the person, which points up, and no pressure where nobody stands."""
+    if "force" not in signals:
+        return signals
+    vertical = signals["force"][:, 2]
     empty = np.abs(vertical) < EMPTY_PLATE
-    if plate.cop is not None and empty.any():
+    if "cop" in signals and empty.any():
         notes.append(f"The centre of pressure is missing wherever a plate carries under {EMPTY_PLATE:g} N.")
-        plate = replace(plate, cop=np.where(empty[:, None], np.nan, plate.cop))
+        signals = signals | {"cop": np.where(empty[:, None], np.nan, signals["cop"])}
     if vertical[np.abs(vertical) > LOADED_PLATE].sum() >= 0:
-        return plate
-    notes.append(f"Reversed the force and moment of plate {plate.label}, to give the ground's push on the person.")
-    return replace(plate, force=-plate.force, moment=None if plate.moment is None else -plate.moment)
+        return signals
+    notes.append(f"Reversed the force and moment of plate {label}, to give the ground's push on the person.")
+    return {quantity: values if quantity == "cop" else -values for quantity, values in signals.items()}

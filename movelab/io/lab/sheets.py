@@ -69,18 +69,9 @@ class Sheet:
         return line
 
     def numbers(
-        self,
-        start: int,
-        columns: Sequence[int],
-        end: int | None = None,
-        claimed: float = math.nan,
-        *,
-        exact: bool = False,
+        self, start: int, columns: Sequence[int], end: int | None = None, claimed: float = math.nan
     ) -> np.ndarray:
-        """Some columns of the rows from `start` to `end`, with NaN for empty cells. The header `claimed` a count.
-
-        `exact` is slower, and keeps the last bit of numbers that were written in full.
-        """
+        """Some columns of the rows from `start` to `end`, with NaN for empty cells. The header `claimed` a count."""
         rows = [at for at, line in enumerate(self.lines[start:end], start) if line.strip(" \t,;")]
         if rows and rows[-1] == len(self.lines) - 1 and self._is_cut(rows, claimed):
             self.notes.append("The last line is cut off, and was left out.")
@@ -103,7 +94,6 @@ class Sheet:
             skipinitialspace=self.separator != "\t",
             skip_blank_lines=False,
             low_memory=False,
-            float_precision="round_trip" if exact else None,
         ).iloc[1:]
         for column in table.select_dtypes(exclude="number"):
             table[column] = _parsed(table[column], rows)
