@@ -1,5 +1,6 @@
 """Pieces of HTML for notebook displays. All text is escaped here."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 
@@ -23,7 +24,9 @@ def section(title: str, html: str, *, is_open: bool = False) -> str:
 def table_html(table: pd.DataFrame, rows: int | None = 12) -> str:
     """The table, or its two ends if it has more than `rows` rows."""
     with pd.option_context("display.max_colwidth", None):
-        return table.to_html(max_rows=rows, float_format=number_text, na_rep="–", border=0, index_names=False)
+        html = table.to_html(max_rows=rows, float_format=number_text, na_rep="–", border=0, index_names=False)
+    # Jupyter sets every cell to the right, which suits numbers alone.
+    return re.sub(r"<(td|th)>(?=[^\W\d_])", r'<\1 style="text-align:left">', html)
 
 
 def number_text(value: float) -> str:

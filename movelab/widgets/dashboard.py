@@ -12,10 +12,12 @@ from movelab.core.files import PathLike, as_path
 from movelab.core.method import Method
 from movelab.core.recipe import read_recipe
 from movelab.errors import InputError
+from movelab.io.preview import preview
 from movelab.widgets import text
 from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_names
 from movelab.widgets.jobs import sentence
 from movelab.widgets.notebook import load_scripts
+from movelab.widgets.reading_form import ColumnPicker, Facts
 from movelab.widgets.sources import Opened, Source
 from movelab.widgets.uploads import LIMIT_MB, Dropper, Uploads
 
@@ -55,7 +57,10 @@ class Dashboard:
         self._source = sources[0] if sources else Source(sample=explorer_class(self._name)._sample)
         self._opened: Opened | None = None
         self._methods: dict[str, Method] = {self._name: recipe} if recipe else {}
-        self._dropped_reference: Path | None = None
+        self._dropped: list[Path] = []
+        self._waiting_reference: Path | None = None
+        self._picker: ColumnPicker | None = None
+        self._picked: tuple[Path, ...] = ()
         #: References that the visitor has edited, which outlast a change of explorer or recording.
         self._edits: list[tuple[Source, Any]] = []
         self._showing = False
@@ -65,13 +70,16 @@ class Dashboard:
         self._recordings = self._selector("recording", 330, lambda title: self._show(self._sources[title]))
         self._trials = self._selector("trial", 230, lambda trial: self._reread({"trial": trial}))
         self._opening = pn.widgets.Toggle(label="Open your files", color="primary", margin=(5, 8), height=31)
+        self._facts = Facts(self._reread)
+        self._merging = pn.widgets.Checkbox(label="These files are one recording: merge them", margin=(5, 10, 12, 10))
+        self._picking = pn.Column(sizing_mode="stretch_width")
         self._files = self._drop_zones()
         self._opening.link(self._files, value="visible")
         self._page = pn.Column(sizing_mode="stretch_width", margin=(4, 4, 0, 8))
         brand = pn.pane.HTML("<b>movelab</b>", styles={"font-size": "17px", "color": "#0072B2"}, margin=(8, 10))
         choices = [brand, self._explorers, self._recordings, self._trials, self._opening]
         bar = pn.FlexBox(*choices, sizing_mode="stretch_width", styles=_BAR)
-        self._layout = pn.Column(bar, self._files, self._banner, self._page, sizing_mode="stretch_width")
+        self._layout = pn.Column(bar, self._files, self._banner, self._picking, self._page, sizing_mode="stretch_width")
         self._show(self._source)
         if pn.state.curdoc and pn.state.curdoc.session_context:
             pn.state.on_session_destroyed(lambda _: self._close())
@@ -98,23 +106,43 @@ class Dashboard:
             return Dropper(self._uploads, purpose, dropped, self._say, label=label, **more)
 
         zones = pn.Row(
-            zone("recording", f"Recording (up to {LIMIT_MB} MB)", self._recording_dropped),
+            zone("recording", f"Recordings (up to {LIMIT_MB} MB)", self._recordings_dropped, multiple=True),
             zone("reference", "Reference, if you have one", self._reference_dropped),
             zone("recipe", "Saved settings, if you have any", self._recipe_dropped),
             sizing_mode="stretch_width",
         )
-        return pn.Column(zones, sizing_mode="stretch_width", visible=False, styles=_BAR)
+        self._merging.param.watch(lambda _: self._open_dropped(), "value")
+        facts = pn.FlexBox(*self._facts.widgets, self._merging, align_items="end", sizing_mode="stretch_width")
+        return pn.Column(zones, facts, sizing_mode="stretch_width", visible=False, styles=_BAR)
 
-    def _recording_dropped(self, files: list[Path]) -> None:
-        if files:
-            self._show(Source(files=tuple(files), reference=self._dropped_reference))
+    def _recordings_dropped(self, files: list[Path]) -> None:
+        removed, self._dropped = set(self._dropped) - set(files), files
+        if removed:
+            self._sources = {
+                title: one
+                for title, one in self._sources.items()
+                if one == self._source or removed.isdisjoint(one.files)
+            }
+            self._show_choices()
+        if not removed or self._merging.value:
+            self._open_dropped()
+
+    def _open_dropped(self) -> None:
+        if self._dropped:
+            files = tuple(self._dropped if self._merging.value else self._dropped[-1:])
+            # A reference that was dropped for one recording must not pass silently to the next.
+            reference = self._waiting_reference or (self._source.reference if files == self._source.files else None)
+            facts = self._facts.options if self._source.sample else {}
+            self._show(Source(files=files, reference=reference, options=facts), anew=True)
 
     def _reference_dropped(self, files: list[Path]) -> None:
-        self._dropped_reference = files[0] if files else None
-        if self._source.sample and files:
-            self._say(f"{files[0].name} will be the reference of the recording that you drop.", problem=False)
-        elif not self._source.sample:
-            self._show(replace(self._source, reference=self._dropped_reference))
+        reference = files[0] if files else None
+        if self._source.sample or self._picker:
+            self._waiting_reference = reference
+            self._say(f"{reference.name} will be the reference of your recording." if reference else "", problem=False)
+        else:
+            self._edits = [edit for edit in self._edits if edit[0] != replace(self._source, reference=reference)]
+            self._show(replace(self._source, reference=reference), anew=True)
 
     def _recipe_dropped(self, files: list[Path]) -> None:
         if not files:
@@ -133,29 +161,27 @@ class Dashboard:
         on_usual_sample = self._source == Source(sample=explorer_class(self._name)._sample)
         self._show(suiting if on_usual_sample else self._source, name)
 
-    def _reread(self, options: Mapping[str, Any]) -> None:
-        self._show(replace(self._source, options={**self._source.options, **options}))
+    def _reread(self, options: Mapping[str, Any], source: Source | None = None) -> None:
+        source = source or self._source
+        if not source.sample:
+            reference = self._waiting_reference or source.reference
+            self._show(replace(source, options={**source.options, **options}, reference=reference))
 
-    def _show(self, source: Source, name: str | None = None, method: Method | None = None) -> None:
+    def _show(self, source: Source, name: str | None = None, method: Method | None = None, anew: bool = False) -> None:
         """Open an explorer on a source. If that fails, say why and keep the one before, with its settings."""
         name = name or self._name
-        if self.explorer is not None and self.explorer.method is not None:
-            self._methods[self._name] = self.explorer.method
-        if (
-            self._opened
-            and self.explorer.reference is not None
-            and self.explorer.reference is not self._opened.reference
-        ):
-            self._edits.append((self._source, self.explorer.reference))
-        self._page.loading = True
+        self._remember()
+        self._page.loading, opened = True, None
         try:
             source, trials = source.with_trial(), source.trials()
-            opened = self._opened if self._opened and source == self._source else source.open()
+            opened = self._opened if self._opened and source == self._source and not anew else source.open()
             edited = next((events for one, events in reversed(self._edits) if one == source), None)
             opened = opened if edited is None else replace(opened, reference=edited)
             explorer = explorer_class(name)(opened.recording, opened.reference, method or self._methods.get(name))
         except Exception as error:
             self._say(sentence(error))
+            if opened is None:
+                self._offer_columns(source)
         else:
             explorer._opened_by(opened.code)
             if self.explorer is not None:
@@ -163,12 +189,40 @@ class Dashboard:
             title = next((title for title, one in self._sources.items() if one.files == source.files != ()), None)
             self._sources[title or _free_title(source.title, self._sources, source)] = source
             self.explorer, self._name, self._source, self._opened = explorer, name, source, opened
-            self._page.objects = [explorer.__panel__()]
+            self._page.objects, self._picking.objects, self._picker = [explorer.__panel__()], [], None
+            self._waiting_reference = self._waiting_reference if source.sample else None
             self._say(opened.problem)
+            self._facts.show(source.options)
             self._trials.visible = len(trials) > 1
             self._set(self._trials, trials, opened.recording.attrs.get("trial", source.options.get("trial")))
         finally:
             self._page.loading = False
+        self._show_choices()
+
+    def _remember(self) -> None:
+        """Keep the visitor's settings and edits for when they come back to them."""
+        if self.explorer is None or self._opened is None:
+            return
+        if self.explorer.method is not None:
+            self._methods[self._name] = self.explorer.method
+        if self.explorer.reference is not None and self.explorer.reference is not self._opened.reference:
+            self._edits.append((self._source, self.explorer.reference))
+
+    def _offer_columns(self, source: Source) -> None:
+        """Where a table could not be read by itself, let the visitor say what it holds."""
+        if len(source.files) != 1 or (self.explorer is not None and source.files == self._source.files):
+            return
+        if self._picker and self._picked == source.files and source.options.get("columns") is not None:
+            return
+        try:
+            rows = preview(source.files[0], rows=6)
+        except InputError:
+            self._picking.objects, self._picker = [], None
+            return
+        self._picker = ColumnPicker(source.title, rows, lambda options: self._reread(options, source))
+        self._picking.objects, self._picked = [self._picker.view], source.files
+
+    def _show_choices(self) -> None:
         shown = next((title for title, one in self._sources.items() if one == self._source), None)
         self._set(self._explorers, explorer_names(), self._name)
         self._set(self._recordings, list(self._sources), shown)

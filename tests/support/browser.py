@@ -108,6 +108,12 @@ def until(condition):
         time.sleep(0.05)
 
 
+def settle(page):
+    """Wait for charts that were just made anew to be laid out and painted."""
+    page.wait_for_function("[...Bokeh.index.roots].every(view => view.has_finished())")
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def drawn(page, layer, column="x"):
     """What the browser holds of a chart's layer."""
     script = """([layer, column]) => {

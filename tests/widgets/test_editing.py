@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.browser import drag, pixel, showing, until
+from support.browser import drag, drawn, pixel, settle, showing, until
 
 import movelab as ml
 from movelab.widgets.editor import ADD, DELETE
@@ -82,7 +82,8 @@ def test_a_real_mouse_adds_and_drags_an_event(walk, browser):
     explorer._editor.mode.value = ADD
     with showing(browser, explorer) as page:
         page.mouse.click(*pixel(page, "signal", 12, 10))
-        until(lambda: explorer.reference is not None)
+        until(lambda: len(drawn(page, "edited")) == 1)
+        settle(page)
         drag(page, pixel(page, "signal", 12, 10), pixel(page, "signal", 13, 10))
         until(lambda: edges(explorer, "heel_strike")[0, 0] == pytest.approx(13, abs=0.06))
         assert len(explorer.reference) == 1

@@ -1,0 +1,71 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import movelab as ml
+from movelab.widgets.uploads import Dropper
+
+
+@pytest.fixture
+def page():
+    page = ml.dashboard("signals")
+    yield page
+    page._close()
+
+
+def drop(page, purpose, name, content):
+    zone = next(one for one in page.__panel__().select(Dropper) if one._purpose == purpose)
+    data = {"name": name, "data": content, "chunk": 1, "total_chunks": 1}
+    zone._process_event(SimpleNamespace(event_name="upload_event", data=data))
+
+
+def table(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))]).encode()
+
+
+def test_a_table_that_does_not_explain_itself_is_read_by_picking_columns(page):
+    wave = np.sin(np.arange(500) / 9).round(3)
+    drop(page, "recording", "odd.csv", table("<b>id</b>,p,q,r", range(500), wave / 10, wave / 5, 1 + wave / 10))
+    assert page._source.sample
+    assert "<b>id" not in "".join(str(pane.object) for pane in page._picking.select() if hasattr(pane, "object"))
+    picker = page._picker
+    picker.columns["acc"][0].value, picker.units["acc"].value = "p", "g"
+    picker.view[-1].clicks += 1
+    assert page._picker is picker
+    assert "rate" in page._banner.object
+    picker.rate.value = "50"
+    picker.view[-1].clicks += 1
+    recording = page.explorer.recording
+    assert page._picker is None
+    assert recording.attrs["rate"] == 50
+    np.testing.assert_allclose(recording["acc"][:, 0, 1], 9.80665 * wave / 5, atol=1e-3)
+    assert "columns={'acc': ['p', 'q', 'r']}" in page.explorer.code
+
+
+def test_a_reference_belongs_to_one_dropped_recording(page):
+    walk = ml.samples.path("walk")
+    drop(page, "reference", "truth.csv", walk.with_name("walk.events.csv").read_bytes())
+    drop(page, "recording", "first.csv.gz", walk.read_bytes())
+    assert page.explorer.reference is not None
+    drop(page, "recording", "second.csv.gz", walk.read_bytes())
+    assert page.explorer.reference is None
+    page._recordings.value = "first.csv.gz"
+    assert page.explorer.reference is not None
+
+
+def test_facts_reach_the_recording_and_a_wrong_one_is_explained(page):
+    drop(page, "recording", "walk.csv.gz", ml.samples.path("walk").read_bytes())
+    page._facts._widgets["height"].value = "1,80"
+    assert page.explorer.recording.attrs["height"] == 1.8
+    page._facts._widgets["height"].value = "180"
+    assert "centimetres" in page._banner.object
+    assert page.explorer.recording.attrs["height"] == 1.8
+
+
+def test_a_file_of_trials_opens_with_its_own_reference_and_a_choice(data):
+    page = ml.dashboard("steps", [next((data / "original" / "mobilised").rglob("data.mat"))])
+    first = page.explorer.recording
+    assert page.explorer.reference is not None
+    page._trials.value = page._trials.options[-1]
+    assert page.explorer.recording.sizes["time"] != first.sizes["time"]
