@@ -60,7 +60,9 @@ class Controls:
 class PanelControls(Controls):
     def __init__(self, on_change: OnChange) -> None:
         super().__init__(on_change)
-        self.view = pn.Column(sizing_mode="stretch_width", max_height=390, scroll="y-auto", margin=0)
+        # Panel's own max_height has no effect on a column that stretches only in width.
+        limit = {"max-height": "440px", "min-height": "0", "overflow-y": "auto"}
+        self.view = pn.Column(sizing_mode="stretch_width", styles=limit, margin=0)
 
     def _make(self, path: str, declared: Parameter, value: Any) -> Any:
         shared = {"value": value, "css_classes": [f"parameter-{path.replace('.', '-')}"]}
