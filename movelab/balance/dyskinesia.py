@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from movelab.core.result import Result
 from movelab.errors import InputError, unknown_name
 from movelab.signal.runs import true_runs
 
-Trials = Iterable[xr.Dataset | Result] | pd.DataFrame
+Trials: TypeAlias = Iterable[xr.Dataset | Result] | pd.DataFrame
 
 # With fewer controls, their 90th percentile and their range are little more than their largest value.
 _FEW_CONTROLS = 10

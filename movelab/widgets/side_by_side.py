@@ -14,7 +14,7 @@ from movelab.widgets import text
 from movelab.widgets.uploads import Dropper, Uploads
 
 #: A stylesheet that keeps the words of a table of many columns whole.
-WHOLE_WORDS = "th, td {overflow-wrap: normal} td:not(:last-child) {white-space: nowrap}"
+WHOLE_WORDS = "th, td {overflow-wrap: normal} td:nth-last-child(2) {white-space: nowrap}"
 
 
 class OtherRecordings:

@@ -60,7 +60,7 @@ class SpectrumExplorer(MethodExplorer):
     @property
     def overlay(self) -> xr.Dataset | None:
         """A second recording, analysed whole with the same settings. A reference that is a recording starts here."""
-        return self._overlay and self._overlay.recording
+        return self._overlay.recording if self._overlay else None
 
     @overlay.setter
     def overlay(self, recording: xr.Dataset | None) -> None:
