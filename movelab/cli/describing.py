@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -13,11 +12,12 @@ from movelab.cli.output import fact_lines
 from movelab.core.events import ends_of
 from movelab.core.parameters import all_parameters, value_at
 from movelab.core.recipe import read_recipe
-from movelab.core.recording import DIMENSIONS, LONG_NAMES, notes_of, rate_of
+from movelab.core.recording import DIMENSIONS, LONG_NAMES, UNITS, check_recording, rate_of
 from movelab.errors import InputError
+from movelab.io.quality_report import Quality, faults, histogram_lines, quality, timing_text, verdict
 from movelab.io.reading import read, trials_in
+from movelab.io.stored.results import is_result, read_result
 from movelab.reference.reading import read_reference
-from movelab.signal.runs import true_runs
 from movelab.study.reading import read_study
 
 Facts = Iterator[tuple[str, object]]
@@ -27,6 +27,9 @@ def describe(file: Path, reading: Reading) -> list[str]:
     if file.suffix.lower() == ".toml":
         refuse_reading_options(reading, file, "a recipe")
         return _section(file, "a recipe", _recipe_facts(file))
+    if is_result(file):
+        refuse_reading_options(reading, file, "a result")
+        return [f"{file.name}: a saved result", repr(read_result(file))]
     if "trial" not in reading and len(trials := trials_in(file)) > 1:
         return [f"{file.name}: {len(trials)} trials", *(f"  {one}" for one in trials), "Choose one with --trial."]
     try:
@@ -50,7 +53,10 @@ def _section(file: Path, what: str, facts: Facts) -> list[str]:
 
 def _describe_recording(file: Path, recording: xr.Dataset, trial: str | None) -> list[str]:
     what = "a simulated recording" if recording.attrs.get("simulated") else "a recording"
-    lines, notes = _section(file, what, _recording_facts(recording)), notes_of(recording)
+    recording = check_recording(recording)
+    report = quality(recording)
+    lines, notes = _section(file, what, _recording_facts(recording, report)), list(report.notes)
+    lines += [f"Its quality: {verdict(report)}", *fact_lines(_quality_facts(report))]
     if has_trials(file):
         try:
             events = read_reference(file, trial=trial)
@@ -58,10 +64,10 @@ def _describe_recording(file: Path, recording: xr.Dataset, trial: str | None) ->
             notes.append(str(error))
         else:
             lines += ["Its reference:", *fact_lines(_event_facts(events))]
-    return lines + [f"Note: {note}" for note in notes]
+    return lines + [f"Guess: {guess}" for guess in report.guesses] + [f"Note: {note}" for note in notes]
 
 
-def _recording_facts(recording: xr.Dataset) -> Facts:
+def _recording_facts(recording: xr.Dataset, report: Quality) -> Facts:
     for clock, prefix in (("time", ""), ("plate_time", "plates' ")):
         if clock in recording.dims:
             rate, samples = rate_of(recording, clock), recording.sizes[clock]
@@ -71,35 +77,37 @@ def _recording_facts(recording: xr.Dataset) -> Facts:
         if value := recording.attrs.get(name):
             yield name.replace("_", " "), f"{value:g}{unit}" if unit else value
 
-    gaps = []
-    for holder in ("sensor", "marker", "plate"):
-        channels = [name for name, dims in DIMENSIONS.items() if dims[1] == holder and name in recording]
-        labels = [str(label) for label in recording[holder].to_numpy()] if channels else []
-        if holder == "marker" and labels:
-            yield "markers", ", ".join(labels)
-        for index, label in enumerate(labels):
-            one = recording[channels].isel({holder: index})
-            # A sensor need not have every channel that another has, but a marker that is never seen is all gap.
-            present = [name for name in channels if one[name].notnull().any()]
-            gaps += [f"{label} {name}: {text}" for name in present or channels if (text := _gaps(one[name]))]
-            if holder != "marker":
-                yield holder, label
-                yield "  channels", ", ".join(f"{LONG_NAMES[name]} [{one[name].units}]" for name in present)
+    if "marker" in recording.dims:
+        yield "markers", ", ".join(map(str, recording["marker"].to_numpy()))
+    filled = report.channels[report.channels["missing"] < 1]
+    for holder in ("sensor", "plate"):
+        for index, label in enumerate(map(str, recording[holder].to_numpy()) if holder in recording.dims else ()):
+            own = filled[filled["label"] == label].set_index("channel")
+            present = [name for name in own.index if DIMENSIONS[name][1] == holder]
+            yield holder, label
+            yield "  channels", ", ".join(f"{LONG_NAMES[name]} [{UNITS[name]}]" for name in present) or "none"
             if holder == "sensor":
-                yield "  mounting", one["mounting"].item() or "not stated"
-                if "acc" in present:
-                    yield "  gravity", "included" if one["gravity"].item() else "not in the acceleration"
-    yield from (("" if row else "gaps", text) for row, text in enumerate(gaps or ["none"]))
+                yield "  mounting", recording["mounting"][index].item() or "not stated"
+            if "acc" in present:
+                level = own.loc["acc", "gravity"]
+                held = "included" if pd.isna(level) else f"included, {level:.3g} m/s^2 at rest"
+                yield "  gravity", held if recording["gravity"][index] else "not in the acceleration"
 
 
-def _gaps(signal: xr.DataArray) -> str:
-    runs = true_runs(~np.isfinite(signal.to_numpy()).all(axis=1))
-    if not len(runs):
-        return ""
-    starts, seconds = np.array([runs[:, 0], runs[:, 1] - runs[:, 0]]) / rate_of(signal, str(signal.dims[0]))
-    longest = seconds.argmax()
-    total = f"{len(runs)}, {seconds.sum():.2f} s in all"
-    return f"{total}; the longest is {seconds[longest]:.2f} s, at {starts[longest]:.2f} s"
+def _quality_facts(report: Quality) -> Facts:
+    yield "clock", timing_text(report)
+    yield from (("" if row else "intervals", line) for row, line in enumerate(histogram_lines(report)))
+    gaps = report.events[report.events["kind"] == "gap"].groupby(["label", "channel"], sort=False)
+    lines = [f"{label} {channel}: {_gaps(rows)}" for (label, channel), rows in gaps]
+    lines += [f"{label}: missing throughout" for label in report.channels.query("missing == 1")["label"].unique()]
+    yield from (("" if row else "gaps", line) for row, line in enumerate(lines or ["none"]))
+    yield from ((flag, sentence) for flag, sentence in faults(report).items() if flag != "gaps")
+
+
+def _gaps(gaps: pd.DataFrame) -> str:
+    longest = gaps.loc[gaps["duration"].idxmax()]
+    total = f"{len(gaps)}, {gaps['duration'].sum():.2f} s in all"
+    return f"{total}; the longest is {longest['duration']:.2f} s, at {longest['onset']:.2f} s"
 
 
 def _event_facts(events: pd.DataFrame) -> Facts:

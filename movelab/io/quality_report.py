@@ -117,7 +117,7 @@ def _clock_flags(timing: Mapping[str, float], intervals: pd.Series) -> Iterator[
     if intervals.empty:
         return
     if (share := lost / (intervals.sum() + 1 + lost)) > _LOST_SHARE:
-        yield "lost_samples", f"{lost:.0f} samples ({_percent(share)}) never reached the file."
+        yield "lost_samples", f"The holes between the file's rows would hold {lost:.0f} samples, {_percent(share)}."
     # An interval of several whole periods is a loss, and no unevenness.
     periods = intervals.index.to_numpy() * measured
     uneven = intervals[np.abs(periods - np.rint(periods).clip(1)) > 0.26].sum() / intervals.sum()
@@ -180,7 +180,7 @@ def timing_text(report: Quality) -> str:
 
 
 def histogram_lines(report: Quality) -> list[str]:
-    return [f"{label:>20} {'#' * int(np.ceil(20 * share)):<20} {count}" for label, count, share in _bins(report)]
+    return [f"{label:<18} {'#' * int(np.ceil(20 * share)):<20} {count}" for label, count, share in _bins(report)]
 
 
 def report_html(report: Quality) -> str:

@@ -60,7 +60,7 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
 
 def table_text(table: pd.DataFrame) -> str:
     """A table's columns as CSV in which no text is a formula."""
-    safe = table.set_axis([marked(str(name)) for name in table.columns], axis=1)
+    safe = table.set_axis([_safe_cell(str(name)) for name in table.columns], axis=1)
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biufmM":
             safe.isetitem(position, table.iloc[:, position].astype(object).map(_safe_cell, na_action="ignore"))

@@ -15,7 +15,7 @@ from movelab.study.statistics.findings import Findings
 from movelab.study.statistics.reliability import RELIABLE_ICC
 
 _HEIGHT = 260
-_DOTS = {"size": 7, "fill_alpha": 0.6}
+_DOTS: dict[str, Any] = {"size": 7, "fill_alpha": 0.6}
 
 
 def findings_charts(findings: Findings, measure: str | None = None) -> list[Chart]:

@@ -48,10 +48,10 @@ def clipped_runs(signal: Any, surveyed: Survey, smallest_range: float) -> tuple[
 
     Unclipped peaks leave more samples just below an axis's extreme than at it. Clipping piles them up at it.
     """
-    sides = np.flatnonzero(surveyed.extremes >= smallest_range)
+    sides = np.flatnonzero(surveyed.extremes >= smallest_range).tolist()
     plateaus: dict[int, list[np.ndarray]] = {side: [] for side in sides}
     shoulders = dict.fromkeys(sides, 0)
-    for start, axes in _blocks(signal) if sides.size else ():
+    for start, axes in _blocks(signal) if sides else ():
         for side in sides:
             extreme = surveyed.extremes[side]
             depth = extreme - (axes[side] if side < 3 else -axes[side - 3])

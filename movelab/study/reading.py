@@ -1,6 +1,7 @@
 """Studies: a table with one row a recording."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import xarray as xr
 
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
+from movelab.io.formulas import without_marks
 from movelab.io.options import as_number, is_blank
 from movelab.io.reading import read, reader_of
 from movelab.io.tables import key_of, load_table, naming, split_unit
@@ -31,6 +33,7 @@ def read_study(path: PathLike) -> pd.DataFrame:
     file = existing_file(path)
     with naming(file):
         table = load_table(file, _meaning, as_text=True)
+        table = replace(table, cells=without_marks(table.cells, file))
         columns: dict[str, Any] = {}
         for name in table.names:
             key = _meaning(name) or name

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support.commands import output_of
 
 import movelab as ml
 from movelab.core.recording import G, make_recording
@@ -77,3 +78,15 @@ def test_a_real_walk_is_clipped_only_once_its_range_is_cut(data):
     recording = read_row(ml.read_study(data / "kiel" / "study.csv").iloc[0])
     assert "clipping" not in ml.quality(recording).flags
     assert "clipping" in ml.quality(recording.assign(gyr=recording.gyr.clip(-125, 125))).flags
+
+
+def test_info_and_the_explorer_show_the_report(tmp_path):
+    recording = make_recording({"acc": swinging().clip(-2 * G, 2 * G)}, rate=100, notes=["It was taken as g."])
+    ml.save(recording, tmp_path / "a.nc")
+    printed = " ".join(output_of("info", str(tmp_path / "a.nc")).split())
+    for fact in ("quality: clipping, guessed", "range, 19.61 m/s^2", "9.81 m/s^2 at rest", "Guess: It was taken as g."):
+        assert fact in printed
+    explorer = ml.explore(recording, "signals")
+    assert "end of its range" in explorer._report.object
+    # The swing passes 2 g once in each of its cycles after the rest.
+    assert len(explorer._draw()["acc"].layers["clipping"].data["x0"]) == 21

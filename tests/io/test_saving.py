@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from support.commands import output_of
 
 import movelab as ml
 from movelab.core import registry
@@ -87,6 +88,7 @@ def test_a_whole_test_comes_back_exactly(tmp_path):
     ml.save(result, tmp_path / "a.nc")
     assert_same_result(ml.read_result(tmp_path / "a.nc"), result)
     assert ml.read_reference(tmp_path / "a.nc")["onset"].tolist() == result.events["onset"].tolist()
+    assert "cadence" in output_of("info", str(tmp_path / "a.nc"))
 
 
 def test_every_kind_of_column_index_and_signal_comes_back(tmp_path):

@@ -15,9 +15,10 @@ from movelab.core.recipe import parse_recipe, recipe_text
 from movelab.core.result import Result
 from movelab.errors import InputError
 from movelab.io.stored.arrays import DESCRIPTION, netcdf_names, pack_dataset, pack_table, unpack_dataset, unpack_table
-from movelab.io.stored.container import opened_groups, write_groups
+from movelab.io.stored.container import is_netcdf, kind_of, opened_groups, write_groups
 from movelab.io.stored.values import from_json, to_json
 from movelab.io.tables import naming
+from movelab.io.text import head_of
 
 _RECIPE = "movelab_recipe"
 
@@ -48,6 +49,14 @@ def read_result(path: PathLike) -> Result:
     file = existing_file(path)
     with naming(file):
         return load_result(file)
+
+
+def is_result(file: Path) -> bool:
+    """False for whatever cannot be opened as one, since reading it says what is wrong."""
+    try:
+        return file.is_file() and is_netcdf(head_of(file)) and kind_of(file) == "result"
+    except (InputError, OSError):
+        return False
 
 
 def load_result(file: Path) -> Result:

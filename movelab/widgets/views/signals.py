@@ -125,7 +125,7 @@ class SignalsExplorer(Explorer):
         }
         if self._reference is not None:
             charts["events"] = events_chart(check_events(self._reference), shown)
-        missing = 100 * float(channels[0].isnull().all(channels[0].dims[1]).mean())
+        missing = 100 * float(channels[0].isnull().all(channels[0].dims[1:]).mean())
         rate = rate_of(channels[0], str(channels[0].dims[0]))
         figures = {"duration": f"{span[1] - span[0]:.1f} s", "rate": f"{rate:.4g} Hz", "missing": f"{missing:.2g} %"}
         self._headline.object = text.figures(figures | {"quality": verdict(self._quality)})
