@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from bokeh.palettes import Viridis256
+from numpy.typing import ArrayLike
 
 from movelab.balance.tremorous import TREMOR_BAND
 from movelab.core.recording import rate_of
@@ -76,9 +77,9 @@ def modes_chart(modes: xr.DataArray, table: pd.DataFrame) -> Chart:
     layers = {"kept rows": Layer("hstrip", {"y0": kept - 0.5, "y1": kept + 0.5}, shading)}
     for row, number, selected in zip(rows, table["mode"], table["selected"], strict=True):
         values = _about_mean(modes.sel(mode=number)).to_numpy()
-        drawn = time, row + 0.46 * values / (np.nanmax(np.abs(values)) or 1.0)
-        layers[f"kept {number}"] = line(*(drawn if selected else ((), ())), colours.BLUE)
-        layers[f"removed {number}"] = line(*(((), ()) if selected else drawn), colours.GREY, line_width=0.8)
+        height = row + 0.46 * values / (np.nanmax(np.abs(values)) or 1.0)
+        layers[f"kept {number}"] = _line_if(selected, time, height, colours.BLUE)
+        layers[f"removed {number}"] = _line_if(not selected, time, height, colours.GREY, line_width=0.8)
     return Chart(
         layers=layers,
         title="Modes, each on its own scale. The shaded ones are sway; click one to toggle it.",
@@ -106,18 +107,18 @@ def mode_map(table: pd.DataFrame, frequency_limit: float, amplitude_limit: float
     # Room for the usual limits, so that the axes hold still while one is dragged.
     corners = np.vstack([places, [[0.1, 1.0], [30.0, 100.0]], limit])
     (left, bottom), (right, top) = np.nanmin(corners, axis=0) / 1.5, np.nanmax(corners, axis=0) * 1.8
-    level, nothing = ([left, right], [limit[1]] * 2), ((), ())
+    across, level = [left, right], [limit[1]] * 2
     region = {"left": [left], "right": [limit[0]], "bottom": [bottom], "top": [limit[1] if amplitude_rule else top]}
-    changed = places[selected != table["by_rule"].to_numpy()]
+    (x, y), changed = places.T, selected != table["by_rule"].to_numpy()
     layers = {
         "within limits": Layer("quad", region, {"fill_color": colours.SKY, "fill_alpha": 0.18, "line_color": None}),
         "frequency limit": line([limit[0]] * 2, [bottom, top], colours.THRESHOLD),
-        "amplitude limit": line(*(level if amplitude_rule else nothing), colours.THRESHOLD),
-        "unused limit": line(*(nothing if amplitude_rule else level), colours.THRESHOLD, line_dash="dotted"),
-        "order": line(*places[:-1].T, colours.PALE),
-        "sway modes": points(*places[selected].T, colours.BLUE, label="sway", size=9),
-        "other modes": points(*places[~selected].T, colours.INK, "x", label="removed", size=9, line_width=1.5),
-        "by hand": points(*changed.T, colours.PURPLE, "square", label="by hand", size=15, fill_alpha=0),
+        "amplitude limit": _line_if(amplitude_rule, across, level, colours.THRESHOLD),
+        "unused limit": _line_if(not amplitude_rule, across, level, colours.THRESHOLD, line_dash="dotted"),
+        "order": line(x, y, colours.PALE),
+        "sway modes": points(x[selected], y[selected], colours.BLUE, label="sway", size=9),
+        "other modes": points(x[~selected], y[~selected], colours.INK, "x", label="removed", size=9, line_width=1.5),
+        "by hand": points(x[changed], y[changed], colours.PURPLE, "square", label="by hand", size=15, fill_alpha=0),
     }
     return Chart(
         layers=layers,
@@ -150,6 +151,11 @@ def hilbert_chart(spectrum: xr.DataArray, span: tuple[float, float]) -> Chart:
         y_range=(0.0, float(frequency[-1])),
         height=125,
     )
+
+
+def _line_if(shown: bool, x: ArrayLike, y: ArrayLike, colour: str, **style: Any) -> Layer:
+    """A line, or its empty place, so that showing it does not draw the whole chart anew."""
+    return line(x if shown else (), y if shown else (), colour, **style)
 
 
 def _about_mean(signal: xr.DataArray) -> xr.DataArray:

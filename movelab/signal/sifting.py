@@ -242,7 +242,7 @@ def _add_envelopes(
             c2, c3 = of_upper * u2 + of_lower * l2, of_upper * u3 + of_lower * l3
             first, step = int(start), 0
             while step <= stop - start:
-                add_cubic(x, out, first + step, float(step), (c0, c1, c2, c3))
+                add_cubic(x, out, first + step, float(step), (c0, c1, c2, c3))  # type: ignore[call-arg]
                 step += LANES
             start = stop
             if stop == limit:

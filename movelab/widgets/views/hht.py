@@ -58,7 +58,7 @@ class HhtExplorer(MethodExplorer):
             margin=(0, 10, 4, 2),
             css_classes=["choose-axis"],
         )
-        self._axes.param.watch(lambda event: event.new == self._axis or setattr(self, "axis", event.new), "value")
+        self._axes.param.watch(self._axis_chosen, "value")
         self._tune = small_button(
             "Tune", "Search for the settings that best match the reference", self._tune_clicked, color="primary"
         )
@@ -75,7 +75,7 @@ class HhtExplorer(MethodExplorer):
         if axis not in PLANE:
             raise unknown_name("axis of sway", axis, PLANE)
         with self._changing():
-            self._axes.value = self._axis = axis
+            self._axis = self._axes.value = axis
 
     def toggle(self, mode: int, axis: str | None = None) -> None:
         """What a click on a mode does: move it into the sway or out of it. `mode` is as in `tables["modes"]`.
@@ -102,8 +102,6 @@ class HhtExplorer(MethodExplorer):
         return HilbertHuang()
 
     def _sidebar(self) -> list[Any]:
-        # The parameters scroll, so that the buttons below them stay on a laptop's screen.
-        self._sliders.view.param.update(max_height=None, height=440)
         return [self._axes, *super()._sidebar()]
 
     def _actions(self) -> list[Any]:
@@ -119,6 +117,10 @@ class HhtExplorer(MethodExplorer):
         usual = dict(super()._tab_pages())
         own = {"Measures": self._compared, "Hilbert spectrum": self._hilbert, "Modes": self._listed}
         return own | {"Tremor": usual.pop("Measures")} | usual
+
+    def _axis_chosen(self, event: Any) -> None:
+        if event.new != self._axis:
+            self.axis = event.new
 
     def _true_recording(self) -> Any:
         """The reference, or else the recording's own force plate."""
