@@ -22,7 +22,7 @@ from movelab.core.result import Result, chain, unique
 from movelab.core.sensors import TRUNK, choose_sensor
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError, unknown_name
-from movelab.signal.runs import true_runs
+from movelab.signal.runs import complete, true_runs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +124,7 @@ class Method:
     def _stretches(self, trunk: xr.Dataset) -> tuple[list[xr.Dataset], list[str]]:
         """The unbroken stretches that are long enough, and a note on the rest."""
         rate = rate_of(trunk)
-        whole = np.logical_and.reduce([np.isfinite(trunk[channel].to_numpy()).all(axis=1) for channel in self.needs])
+        whole = np.logical_and.reduce([complete(trunk[channel].to_numpy()) for channel in self.needs])
         runs = true_runs(whole)
         seconds = (runs[:, 1] - runs[:, 0]) / rate
         kept = seconds >= self.shortest

@@ -7,6 +7,7 @@ import xarray as xr
 
 from movelab.core.recording import INERTIAL, LONG_NAMES, UNKNOWN_PLACE, name_of
 from movelab.errors import InputError
+from movelab.signal.runs import complete
 
 TRUNK = ("lower_back", "waist", "chest")
 
@@ -24,7 +25,7 @@ def sensors_with(recording: xr.Dataset, channels: Sequence[str]) -> list[str]:
     """The sensors that have at least one sample of each of the channels."""
     if "sensor" not in recording.dims or not set(channels) <= set(recording.data_vars):
         return []
-    present = [np.isfinite(recording[channel].to_numpy()).all(axis=2).any(axis=0) for channel in channels]
+    present = [[complete(one).any() for one in recording[channel].to_numpy().swapaxes(0, 1)] for channel in channels]
     return [str(label) for i, label in enumerate(recording["sensor"].to_numpy()) if all(has[i] for has in present)]
 
 

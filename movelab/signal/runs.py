@@ -9,6 +9,13 @@ def true_runs(mask: np.ndarray) -> np.ndarray:
     return np.flatnonzero(edges).reshape(-1, 2)
 
 
+def complete(x: np.ndarray) -> np.ndarray:
+    """Which samples (along the first axis) have every channel."""
+    finite = np.isfinite(x)
+    # Reducing along a short axis is slow, and most signals have no gap.
+    return np.ones(len(x), dtype=bool) if finite.all() else finite.all(axis=tuple(range(1, x.ndim)))
+
+
 def finite_runs(x: np.ndarray) -> np.ndarray:
     """The runs of samples (along the first axis) in which no channel is missing."""
-    return true_runs(np.isfinite(x).all(axis=tuple(range(1, x.ndim))))
+    return true_runs(complete(x))
