@@ -15,6 +15,7 @@ from movelab.core.events import instants, join_events, spans
 from movelab.core.mounting import BODY_MOUNTING
 from movelab.errors import InputError, unknown_name
 from movelab.io.devices.matlab import load_variable
+from movelab.io.lab.scene import checked_rate, plausible
 from movelab.io.options import Options, check_options, clean_place
 from movelab.io.streams import Contents, Stream
 from movelab.signal.runs import true_runs
@@ -63,7 +64,7 @@ def mobilised_events(file: Path, trial: str | None, source: str | None) -> pd.Da
         raise unknown_name(f"reference in {name} from the source", source, systems)
     try:
         periods = systems[source].get("ContinuousWalkingPeriod", systems[source].get("MicroWB", []))
-        rate = float(systems[source]["Fs"])
+        rate = checked_rate(float(systems[source]["Fs"]))
         tables = [
             table
             for period in ([periods] if isinstance(periods, dict) else periods)
@@ -124,14 +125,12 @@ def _streams(place: str, unit: dict[str, Any]) -> list[Stream]:
     streams = []
     clocks: dict[tuple[float, int], np.ndarray] = {}
     for key, (quantity, stated_unit) in _CHANNELS.items():
-        values = np.asarray(unit.get(key, []), dtype=float)
+        values = plausible(unit.get(key, []))
         if not values.size:
             continue
         if values.ndim != 2 or values.shape[1] != 3:
             raise ValueError(f"{key} has the shape {values.shape}")
-        rate = float(unit["Fs"][key] if isinstance(unit["Fs"], dict) else unit["Fs"])
-        if not rate > 0:
-            raise ValueError(f"{key} has the rate {rate}")
+        rate = checked_rate(float(unit["Fs"][key] if isinstance(unit["Fs"], dict) else unit["Fs"]))
         # The reference counts samples, so the signals are timed by their count too, and not by their timestamps.
         time = clocks.setdefault((rate, len(values)), np.arange(len(values)) / rate)
         mounting = BODY_MOUNTING if place == "lower_back" else ""
@@ -164,7 +163,7 @@ def _person(file: Path, visit: str, notes: list[str]) -> Options:
 
 def _period_events(period: dict[str, Any], rate: float, *, strides_in_samples: bool) -> list[pd.DataFrame]:
     def numbers(key: str) -> np.ndarray:
-        return np.atleast_1d(np.asarray(period.get(key, []), dtype=float))
+        return np.atleast_1d(plausible(period.get(key, [])))
 
     def times(key: str, scale: float = 1.0) -> np.ndarray:
         # MATLAB counts from one: the first sample is at 1 / rate in the file, and at 0 here.

@@ -11,7 +11,9 @@ from movelab.io.lab.sheets import Sheet, number_in, opening
 from movelab.io.options import Options
 from movelab.io.streams import Contents
 
-_LOAD = re.compile(r"(.*?)(?:force(.*?)_?([vp])|(?:torque|moment)(.*?)_?|force(.*?)_?m)([xyz])(.*)", re.IGNORECASE)
+_LOAD = re.compile(
+    r"(.*?)(?:force(.*?)_?([vp])|(?:torque|moment)(.*?)(?:_m|_)?|force(.*?)_?m)([xyz])(.*)", re.IGNORECASE
+)
 _QUANTITIES = {"v": ("force", "N"), "p": ("cop", "m"), "": ("moment", "N m")}
 
 

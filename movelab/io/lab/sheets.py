@@ -105,7 +105,7 @@ class Sheet:
             return len(rows) < claimed
         *before, last = (self.cells(at) for at in rows[-20:])
         decimals = {len(re.split("[.,]", cells[-1] or ".")[-1]) for cells in before if cells}
-        shorter = len(decimals) == 1 and 0 < len(re.split("[.,]", last[-1])[-1]) < min(decimals)
+        shorter = len(decimals) == 1 and len(re.split("[.,]", last[-1])[-1]) < min(decimals)
         return len(last) < min(map(len, before)) or shorter or last[-1].endswith(("-", ".", "e", "E"))
 
 
