@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from movelab.io.stored.results import read_result
     from movelab.reference.comparison import compare
     from movelab.reference.reading import read_reference
+    from movelab.reference.synchronising import sync
     from movelab.study.reading import read_study
     from movelab.study.tuning import tune
     from movelab.widgets.catalogue import explore
@@ -56,6 +57,7 @@ __all__ = [
     "signal",
     "simulate",
     "stats",
+    "sync",
     "tune",
 ]
 
@@ -85,6 +87,7 @@ __getattr__, __dir__ = lazy_names(
         "signal": "signal",
         "simulate": "simulate",
         "stats": "stats",
+        "sync": "reference.synchronising",
         "tune": "study.tuning",
     },
 )

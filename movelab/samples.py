@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from movelab._bundled import bundled_folder
 from movelab.core.files import as_path
-from movelab.core.recording import with_notes
+from movelab.core.recording import make_recording, with_notes
 from movelab.errors import InputError, unknown_name
 from movelab.io.reading import read
 from movelab.reference.reading import read_reference
@@ -53,6 +54,7 @@ _SAMPLES = {
     "reaction": _simulated("ruler drop", "reaction"),
     "falls": _simulated("fall", "falls"),
     "day": _simulated("day in miniature", "day"),
+    "sync": _simulated("walk, filmed on another clock", "walk"),
     "mobilise-d": _Sample(
         title="Mobilise-D MS001, household tasks",
         file="MS/001/data.mat",
@@ -81,8 +83,9 @@ def load(name: str) -> tuple[xr.Dataset, Any]:
     """A sample recording and its reference.
 
     Each test has a simulated sample of its name, such as "walk" or "tug", with its exact events. The reference of
-    "stand" and "stand-tremor" is a recording: the true sway. "mobilise-d" is a real person with multiple sclerosis at
-    household tasks, with an optical reference; its 1.6 MB are downloaded once.
+    "stand" and "stand-tremor" is a recording: the true sway. That of "sync" is the cameras' recording, on a clock of
+    its own. "mobilise-d" is a real person with multiple sclerosis at household tasks, with an optical reference; its
+    1.6 MB are downloaded once.
     """
     if str(name) in _STUDIES:
         raise InputError(f"{name!r} is a whole study. Open it with movelab.read_study(movelab.samples.path({name!r})).")
@@ -90,6 +93,8 @@ def load(name: str) -> tuple[xr.Dataset, Any]:
     recording = read(folder / sample.file, trial=sample.trial).assign_attrs(source=sample.title)
     if sample.credit:
         recording = with_notes(recording, sample.credit).assign_attrs(credit=sample.credit)
+    if name == "sync":
+        return recording.drop_dims(["marker", "space"]), _filmed(recording)
     if sample.signal:
         return recording, read(folder / sample.reference).assign_attrs(source="simulated true sway")
     return recording, read_reference(folder / sample.reference, trial=sample.trial, source=sample.system)
@@ -101,6 +106,14 @@ def path(name: str) -> Path:
         return bundled_folder("sample_data") / _STUDIES[name]
     sample, folder = _find(name, [*_SAMPLES, *_STUDIES])
     return folder / sample.file
+
+
+def _filmed(recording: xr.Dataset) -> xr.Dataset:
+    """The markers, from cameras that start 7.3 s after the sensor, whose clock gains 500 ppm on theirs."""
+    time = np.arange(45 * 120) / 120
+    position = recording["position"].interp(time=7.3 + 1.0005 * time, method="cubic").to_numpy()
+    markers = recording["marker"].to_numpy().tolist()
+    return make_recording({"position": position}, rate=120, markers=markers, source="simulated cameras", simulated=True)
 
 
 def _find(name: str, valid: list[str]) -> tuple[_Sample, Path]:

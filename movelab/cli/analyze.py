@@ -17,7 +17,7 @@ def analyze(
         list[Path] | None, typer.Option(metavar="FILE", help="Saved settings. Repeat it for each part of the test.")
     ] = None,
     reference: Reference = None,
-    offset: Offset = 0.0,
+    offset: Offset = "",
     as_json: Annotated[bool, typer.Option("--json", help="Print measures, events and notes as JSON.")] = False,
     *,
     reading: Reading,

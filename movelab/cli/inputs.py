@@ -10,14 +10,9 @@ import xarray as xr
 from movelab.cli.options import Reading, flag_of
 from movelab.core.files import existing_file
 from movelab.errors import InputError
-from movelab.io.reading import read, reader_of
+from movelab.io.reading import has_trials, read
 from movelab.io.tables import key_of, load_table, split_unit
 from movelab.study.reading import read_row_reference
-
-
-def has_trials(path: Path) -> bool:
-    """Whether the file's format holds trials, each with its own reference."""
-    return reader_of(existing_file(path)).trials is not None
 
 
 def table_kind(path: Path) -> Literal["events", "study"] | None:
@@ -26,6 +21,8 @@ def table_kind(path: Path) -> Literal["events", "study"] | None:
     def key(name: str) -> str:
         return key_of(split_unit(name)[0])
 
+    if path.is_dir():
+        return None
     file = existing_file(path)
     try:
         table = load_table(file, lambda name: key(name) in ("onset", "kind", "file", "person"), as_text=True)
@@ -36,7 +33,7 @@ def table_kind(path: Path) -> Literal["events", "study"] | None:
 
 
 def read_with_reference(
-    files: Sequence[Path], reference: Path | None, reading: Reading, offset: float = 0.0
+    files: Sequence[Path], reference: Path | None, reading: Reading, offset: str = ""
 ) -> tuple[xr.Dataset, pd.DataFrame | None]:
     """The recording in `files`, and the reference on its clock. The trial is looked for in whichever has trials."""
     if offset and not reference:

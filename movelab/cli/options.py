@@ -9,13 +9,15 @@ from typing import Annotated, Any
 
 import typer
 
-from movelab.errors import InputError
-
 Reference = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The true events: a table of events, or a Mobilise-D data.mat.")
+    Path | None,
+    typer.Option(metavar="FILE", help="The true events: a table of events, a file of markers, or a data.mat."),
 ]
 Offset = Annotated[
-    float, typer.Option(metavar="SECONDS", help="Add this to the reference's times.", show_default=False)
+    str,
+    typer.Option(
+        metavar="SECONDS", help="Add this to the reference's times. auto finds it from markers.", show_default=False
+    ),
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
 Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")]
@@ -31,8 +33,11 @@ _READING = {
     "height": (float | None, "METRES", "The person's height."),
     "sensor_height": (float | None, "METRES", "The sensor's height above the floor, while the person stands."),
     "units": (str | None, "LIST", "Units that the file omits or states wrongly, such as acc=g,gyr=rad/s,time=ms."),
+    "columns": (str | None, "LIST", "What a table's columns hold, such as time=t,acc=ax,ay,az."),
+    "date_order": (str | None, "ORDER", "dmy or mdy, for dates such as 03/04/2024."),
 }
 _KEYWORD = re.compile(rf"""\b({"|".join(_READING)})=("[^"]*"|\{{[^}}]*\}}|\d+(?:\.\d+)?)""")
+_QUOTED = re.compile(r"""["']([^"']+)["']""")
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -41,8 +46,6 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         reading = {name: value for name in _READING if (value := arguments.pop(name)) is not None}
-        if "units" in reading:
-            reading["units"] = _units(reading["units"])
         command(**arguments, reading=reading)
 
     own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
@@ -68,16 +71,9 @@ def with_option_hint(message: str) -> str:
     """A message that advises a keyword of `movelab.read`, followed by the same advice as an option."""
     hints = []
     for keyword, value in _KEYWORD.findall(message):
-        pairs = re.findall(r"""["'](\w+)["']: ["']([^"']+)["']""", value)
-        plain = ",".join(map("=".join, pairs)) or value.strip('"')
+        pairs = re.findall(r"""["'](\w+)["']: (["'][^"']+["']|\[.*?["']\])""", value)
+        plain = ",".join(f"{key}={','.join(_QUOTED.findall(items))}" for key, items in pairs) or value.strip('"')
         hints.append(f'{flag_of(keyword)} "{plain}"' if " " in plain else f"{flag_of(keyword)} {plain}")
     if "offset=" in message:
         hints.append("--offset SECONDS")
     return f"{message} On the command line: {' or '.join(dict.fromkeys(hints))}" if hints else message
-
-
-def _units(text: str) -> dict[str, str]:
-    pairs = [item.split("=") for item in text.split(",")]
-    if any(len(pair) != 2 for pair in pairs):
-        raise InputError(f"--units is a list such as acc=g,gyr=rad/s, but this is {text!r}.")
-    return {quantity.strip(): unit.strip() for quantity, unit in pairs}

@@ -23,7 +23,7 @@ def tune(
     ],
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="A study, or one recording.")],
     reference: Reference = None,
-    offset: Offset = 0.0,
+    offset: Offset = "",
     out: Annotated[
         Path | None, typer.Option(metavar="RECIPE.toml", help="Where to save the recipe. Without it, it is printed.")
     ] = None,
@@ -65,7 +65,7 @@ def _check_out(out: Path) -> None:
 
 
 def _data_and_reference(
-    source: Path, reference: Path | None, offset: float, reading: Reading
+    source: Path, reference: Path | None, offset: str, reading: Reading
 ) -> "tuple[pd.DataFrame | xr.Dataset, pd.DataFrame | None]":
     from movelab.cli.inputs import has_trials, read_with_reference, refuse_reading_options, table_kind
     from movelab.study.reading import read_study

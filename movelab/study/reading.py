@@ -10,18 +10,30 @@ import xarray as xr
 
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
-from movelab.io.formulas import without_marks
+from movelab.io.names import key_of, split_unit, translated, unaccented
 from movelab.io.options import as_number, is_blank
-from movelab.io.reading import read, reader_of
-from movelab.io.tables import key_of, load_table, naming, split_unit
+from movelab.io.reading import has_trials, read
+from movelab.io.tables import load_table, naming
 from movelab.io.units import factor_of
-from movelab.reference.reading import read_reference
+from movelab.reference.reading import AUTO, is_auto, read_reference
 
 _PATHS = ("file", "reference", "recipe")
 _NUMBERS = ("rate", "height", "sensor_height", "offset")
-_WORDS = ("test", "sensor", "mounting", "trial")
+_WORDS = ("test", "sensor", "mounting", "trial", "date_order")
 _KNOWN = (*_PATHS, *_NUMBERS, *_WORDS, "person", "task", "visit", "group")
-_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height")
+_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order")
+_LISTS = ("units", "columns")
+# These stand in for a column only where it is absent, since they may be the user's own.
+_SYNONYMS = {
+    "file": "filename file_name path datei dateiname fichier archivo fichero",
+    "person": "subject participant patient persona soggetto paziente proband teilnehmer personne sujet sujeto paciente",
+    "group": "gruppo gruppe groupe grupo",
+    "visit": "visita besuch visite",
+    "task": "compito aufgabe tache tarea",
+    "reference": "riferimento referenz referencia",
+    "sensor": "sensore capteur",
+    "height": "altezza grosse groesse korpergrosse taille altura estatura",
+}
 
 
 def read_study(path: PathLike) -> pd.DataFrame:
@@ -32,15 +44,18 @@ def read_study(path: PathLike) -> pd.DataFrame:
     """
     file = existing_file(path)
     with naming(file):
-        table = load_table(file, _meaning, as_text=True)
-        table = replace(table, cells=without_marks(table.cells, file))
+        table = load_table(file, lambda name: _meaning(name) or _synonym(name), as_text=True)
+        keys = _keys(table.names)
         columns: dict[str, Any] = {}
         for name in table.names:
-            key = _meaning(name) or name
+            key = keys.get(name, name)
             if key in columns:
                 raise InputError(f"A study has one column {key}, but this has two. Rename or remove one.")
             if key in _PATHS:
                 columns[key] = [_beside(file, cell) for cell in table.cells[name].where(table.words(name).notna())]
+            elif key == "offset" and (auto := table.text(name).map(is_auto).astype(bool)).any():
+                given = replace(table, cells=table.cells.mask(auto, axis=0)).numbers(name)
+                columns[key] = pd.Series(given * _factor(key, split_unit(name)[1]), auto.index, object).mask(auto, AUTO)
             elif key in _NUMBERS:
                 columns[key] = table.numbers(name) * _factor(key, split_unit(name)[1])
             elif key in _WORDS:
@@ -87,6 +102,8 @@ def read_row(row: Mapping[Any, Any]) -> xr.Dataset:
     if is_blank(row.get("file")):
         raise InputError("Every row of a study names its file, but this one does not. Fill it in.")
     options = {name: row.get(name) for name in _READ_OPTIONS}
+    # A column called units may also be the user's own, with doses in it.
+    options |= {name: row[name] for name in _LISTS if isinstance(row.get(name), Mapping) or "=" in str(row.get(name))}
     return read(row["file"], **options | {"trial": _trial_for(row["file"], row)})
 
 
@@ -106,6 +123,10 @@ def read_row_reference(row: Mapping[Any, Any], recording: xr.Dataset | None = No
 def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
     """The reference of one row where that is a recording, moved by the row's offset."""
     reference = read(row["reference"], trial=_trial_for(row["reference"], row))
+    if is_auto(row.get("offset")):
+        from movelab.reference.synchronising import sync
+
+        return sync(read_row(row), reference).apply(reference)
     offset = 0.0 if is_blank(row.get("offset")) else as_number("offset", row["offset"], "seconds")
     clocks = [clock for clock in ("time", "plate_time") if clock in reference.dims]
     return reference.assign_coords({clock: reference[clock] + offset for clock in clocks})
@@ -113,8 +134,20 @@ def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
 
 def _meaning(name: str) -> str | None:
     """The name that movelab knows a column by. A number's may be followed by its unit, as in `Height (cm)`."""
-    bare = key_of(split_unit(name)[0])
-    return bare if bare in _NUMBERS or key_of(name) in _KNOWN else None
+    bare = key_of(unaccented(split_unit(name)[0]))
+    return bare if bare in _NUMBERS or key_of(unaccented(name)) in _KNOWN else None
+
+
+def _synonym(name: str) -> str | None:
+    return translated(split_unit(name)[0], _SYNONYMS)
+
+
+def _keys(names: list[str]) -> dict[str, str]:
+    keys = {name: key for name in names if (key := _meaning(name))}
+    for name in names:
+        if name not in keys and (key := _synonym(name)) and key not in keys.values():
+            keys[name] = key
+    return keys
 
 
 def _factor(key: str, unit: str) -> float:
@@ -129,7 +162,7 @@ def _factor(key: str, unit: str) -> float:
 
 def _trial_for(path: PathLike, row: Mapping[Any, Any]) -> Any:
     """A row's trial chooses within a file that has trials. For any other file it is only the user's label."""
-    return row.get("trial") if reader_of(existing_file(path)).trials else None
+    return row.get("trial") if has_trials(path) else None
 
 
 def _beside(study: Path, cell: str) -> str | None:
