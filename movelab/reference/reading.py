@@ -10,6 +10,7 @@ from movelab.core.events import check_events
 from movelab.core.files import PathLike, existing_file
 from movelab.core.recording import check_recording, name_of, span_of
 from movelab.errors import InputError, unknown_name
+from movelab.io.formulas import without_marks
 from movelab.io.options import as_number, check_options, is_blank
 from movelab.io.reading import READERS, Reader, read, reader_of
 from movelab.io.tables import naming
@@ -119,7 +120,7 @@ def _open(file: Path, trial: str | None, source: str | None) -> pd.DataFrame | x
         return read(file, trial=trial)
     try:
         with naming(file):
-            return check_events(reader.events(file, trial, source if reader.sources else None))
+            return without_marks(check_events(reader.events(file, trial, source if reader.sources else None)), file)
     except InputError:
         if source or reader.sources or (cameras := _laboratory(file, trial)) is None:
             raise
