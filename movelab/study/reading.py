@@ -10,6 +10,7 @@ import xarray as xr
 
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
+from movelab.io.formulas import without_marks
 from movelab.io.names import key_of, split_unit, translated, unaccented
 from movelab.io.options import as_number, is_blank
 from movelab.io.reading import has_trials, read
@@ -45,6 +46,7 @@ def read_study(path: PathLike) -> pd.DataFrame:
     file = existing_file(path)
     with naming(file):
         table = load_table(file, lambda name: _meaning(name) or _synonym(name), as_text=True)
+        table = replace(table, cells=without_marks(table.cells, file))
         keys = _keys(table.names)
         columns: dict[str, Any] = {}
         for name in table.names:

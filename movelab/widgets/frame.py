@@ -237,7 +237,7 @@ class Explorer:
         button.js_on_click(args={"box": self._code_box}, code="navigator.clipboard?.writeText(box.value)")
         return button
 
-    def _saving_button(self, label: str, filename: str, write: Callable[[Path], None], advice: str = "") -> Any:
+    def _saving_button(self, label: str, filename: str, write: Callable[[Path], object], advice: str = "") -> Any:
         """A button that has `write` make a file. `advice` says how to use it, with {} for its name."""
 
         def beside_notebook() -> None:
