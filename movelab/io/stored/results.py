@@ -1,15 +1,16 @@
 """Results in netCDF: a group for each table and each signal, and the method as a recipe."""
 
+from __future__ import annotations
+
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
 
 from movelab.core.files import PathLike, existing_file
-from movelab.core.method import Method
 from movelab.core.parameters import all_parameters
 from movelab.core.recipe import parse_recipe, recipe_text
 from movelab.core.result import Result
@@ -19,6 +20,9 @@ from movelab.io.stored.container import is_netcdf, kind_of, opened_groups, write
 from movelab.io.stored.values import from_json, to_json
 from movelab.io.tables import naming
 from movelab.io.text import head_of
+
+if TYPE_CHECKING:
+    from movelab.core.method import Method
 
 _RECIPE = "movelab_recipe"
 
