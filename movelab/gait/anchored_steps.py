@@ -17,8 +17,8 @@ from movelab.signal.rhythm import step_frequency
 
 # The band around the step frequency, as multiples of it.
 _BAND = (0.5, 1.5)
-# In shares of a step: the nearest that two anchors lie, and how soon after the filtered peak the trunk brakes.
-_NEAREST, _BRAKES_WITHIN = 0.55, 0.4
+# Two strikes lie at least this share of a step apart.
+_NEAREST = 0.55
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +35,12 @@ class AnchoredSteps(Method):
     finds = ("heel_strike", "toe_off")
     when_empty = "the product of forward and vertical acceleration never passed its threshold"
 
-    share: float = parameter(0.02, range=(0.0, 0.9), help="An anchor reaches this share of the highest near it.")
+    share: float = parameter(0.01, range=(0.0, 0.9), help="An anchor reaches this share of the highest near it.")
     floor: float = parameter(
-        0.01, unit="m^2/s^4", range=(0.0, 3.0), help="An anchor reaches this much, however weak the others are."
+        0.005, unit="m^2/s^4", range=(0.0, 3.0), help="An anchor reaches this much, however weak the others are."
     )
     window: float = parameter(
-        0.3, range=(0.02, 0.5), help="Share of a step within which an anchor moves to the filtered forward peak."
+        0.4, range=(0.02, 0.5), help="Share of a step from an anchor to its filtered peak, and on to the braking."
     )
     smoothing: float = parameter(
         0.015, unit="s", range=(0.005, 0.1), help="Width (sigma) of the smoothing before the strike's peak is chosen."
@@ -58,7 +58,7 @@ class AnchoredSteps(Method):
 
         peaks = highest_within(surge, anchors - self.window * step, anchors + self.window * step)
         raw = gaussian(forward, self.smoothing, rate)
-        brakings = highest_within(-np.gradient(raw), peaks, peaks + _BRAKES_WITHIN * step)
+        brakings = highest_within(-np.gradient(raw), peaks, peaks + self.window * step)
         tops = np.append(0, signal.find_peaks(raw)[0])
         strikes = between_samples(raw, tops[np.searchsorted(tops, brakings, side="right") - 1])
         strikes, rows = np.unique(strikes, return_index=True)

@@ -18,7 +18,7 @@ from movelab.signal.heading import angle_between
 from movelab.signal.peaks import ahead, between_samples, spaced, values_at
 
 # The evidence is measured against the movement's size over this many seconds, plus this floor in m/s^2.
-_SIZE_WINDOW, _SIZE_FLOOR = 1.7, 0.2
+_SIZE_WINDOW, _SIZE_FLOOR = 1.2, 0.2
 # Jerk times this many seconds is about as large as the other cues.
 _JOLT_TIME = 0.05
 # Evidence beyond this counts for a tenth, so that one hard knock does not outweigh two steps.
@@ -30,8 +30,8 @@ _WALK_SPAN, _WALK_REACH = 3.0, 3.0
 _MOST_LEAN, _MOST_BENDING = 50.0, 20.0
 # No walk starts within this many seconds of leaning by this many degrees: that is getting into or out of bed.
 _LYING_REACH, _LYING = 3.0, 65.0
-# A turn of this many degrees within two seconds takes steps.
-_PIVOT = 40.0
+# A turn of this many degrees within two seconds takes steps, and lowers the threshold like a walk this even.
+_PIVOT, _PIVOT_TRUST = 40.0, 0.5
 # A walk this even needs only this share of the bounce, which admits shuffling.
 _EVEN, _EVEN_BOUNCE = 0.8, 0.4
 
@@ -40,9 +40,10 @@ _EVEN, _EVEN_BOUNCE = 0.8, 0.4
 class ImpactSteps(Method):
     """Heel strikes and toe-offs from the bounce, the braking and the jolt of each landing.
 
-    This project's own, and its most accurate. The three cues are summed and scaled to the movement around them. Of
-    their peaks, the sequence is kept that best fits the rhythm and the rule that feet take turns, as far as it lies
-    near three firm, upright steps. Each strike is timed where the impact sets in.
+    This project's own, and its most accurate. The three cues, with a little of the sideways sway, are summed and
+    scaled to the movement around them. Of their peaks, the sequence is kept that best fits the rhythm and the rule
+    that feet take turns, as far as it lies near three firm, upright steps or a turn on the spot. A strike is timed
+    where its impact sets in.
     """
 
     role = "steps"
@@ -60,7 +61,7 @@ class ImpactSteps(Method):
     )
     shortest_step: float = parameter(0.25, unit="s", range=(0.15, 0.8), help="No two heel strikes are closer.")
     jolt_weight: float = parameter(
-        1.1, range=(0.0, 3.0), help="How much the jolt counts beside the braking. Lower it for a loose sensor."
+        1.0, range=(0.0, 3.0), help="How much the jolt counts beside the braking. Lower it for a loose sensor."
     )
 
     def run(self, trunk: xr.Dataset) -> Result:
@@ -75,18 +76,21 @@ class ImpactSteps(Method):
         clear = heights > self.threshold
         rhythm = rhythm_at(times, times[clear][spaced(times[clear], heights[clear], max(0.3, self.shortest_step))])
         evenness = rhythm[1]
-        thresholds = self.threshold * (1 - self.rhythm * evenness)
+        yaw = np.cumsum(np.nan_to_num(motion.yaw_rate)) / rate
+        # Steps that turn the body on the spot are faint, but nobody turns far without them.
+        pivot = np.abs(values_at(yaw, peaks + rate) - values_at(yaw, peaks - rate)) / _PIVOT
+        thresholds = self.threshold * (1 - self.rhythm * np.maximum(evenness, _PIVOT_TRUST * np.minimum(pivot, 1)))
         merits = np.minimum(heights, _CLEAR) + 0.1 * np.maximum(heights - _CLEAR, 0) - thresholds
         leftward = side_evidence(motion, peaks - 0.015 * rate)
         chosen = likeliest_walk(times, merits, _SIDE_WEIGHT * np.nan_to_num(leftward), rhythm, self.shortest_step)
-        chosen = chosen[self._in_a_walk(motion, lift, peaks[chosen], evenness[chosen] > _EVEN)]
+        chosen = chosen[self._in_a_walk(motion, lift, peaks[chosen], evenness[chosen] > _EVEN, pivot[chosen] > 1)]
 
         strikes = impact_onsets(motion, peaks[chosen])
         events, notes = contact_events(motion, strikes, toe_offs_from_braking(motion, strikes), leftward[chosen])
         level = np.interp(np.arange(len(lift)), peaks, thresholds) if len(peaks) else np.full(len(lift), self.threshold)
         signals = {
             "evidence": series(evidence, trunk, "", "evidence of a landing"),
-            "threshold": series(level, trunk, "", "threshold, lower in an even rhythm"),
+            "threshold": series(level, trunk, "", "threshold, lower in an even rhythm and in turns"),
         }
         return Result(events=events, signals=signals, notes=notes)
 
@@ -102,12 +106,14 @@ class ImpactSteps(Method):
         total = 0.8 * change(lift, 0.22, 0.04, 0.6) + self.jolt_weight * _JOLT_TIME * change(shaking, 0.16, 0.06, 0.8)
         weight, power = 1 + self.jolt_weight, lift**2
         if motion.has_heading:
-            forward, sway = gaussian(motion.movement[:, 2], 0.06, rate), gaussian(motion.movement[:, 1], 0.1, rate)
-            total += 0.3 * np.abs(change(sway, 0.2, 0.3)) - change(forward, 0.08, 0.12)
+            forward = gaussian(motion.movement[:, 2], 0.06, rate)
+            total += 0.3 * np.abs(motion.sway_change) - change(forward, 0.08, 0.12)
             weight, power = weight + 1.2, power + forward**2
         return 3 * total / weight / (np.sqrt(np.abs(slow_part(power, _SIZE_WINDOW, rate))) + _SIZE_FLOOR)
 
-    def _in_a_walk(self, motion: TrunkMotion, lift: np.ndarray, peaks: np.ndarray, even: np.ndarray) -> np.ndarray:
+    def _in_a_walk(
+        self, motion: TrunkMotion, lift: np.ndarray, peaks: np.ndarray, even: np.ndarray, pivoting: np.ndarray
+    ) -> np.ndarray:
         """Which landings belong to a walk, rather than to fidgeting, turning over or leaving a chair."""
         rate = motion.rate
 
@@ -120,9 +126,6 @@ class ImpactSteps(Method):
         upright = (up(0)[:, 0] > np.cos(np.radians(_MOST_LEAN))) | even
         settled = angle_between(up(-0.5), up(0.5)) < _MOST_BENDING
         firm = bounce > self.least_bounce * np.where(even, _EVEN_BOUNCE, 1)
-        # Steps that turn the body on the spot hardly bounce, but nobody turns so far without them.
-        yaw = np.cumsum(np.nan_to_num(motion.yaw_rate)) / rate
-        pivoting = np.abs(values_at(yaw, peaks + rate) - values_at(yaw, peaks - rate)) > _PIVOT
         lowest = ndimage.minimum_filter1d(motion.up[:, 0], 2 * round(_LYING_REACH * rate) + 1)
         risen = (values_at(lowest, peaks) > np.cos(np.radians(_LYING))) | even
         times = peaks / rate

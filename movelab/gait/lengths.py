@@ -9,7 +9,7 @@ from movelab.core.measures import Measure
 from movelab.core.sensors import place_of
 from movelab.gait.statistics import mean, sd, steady_mean, steady_values
 from movelab.gait.trunk import TrunkMotion, slow_part
-from movelab.signal.heading import coarsen
+from movelab.signal.heading import angle_between, coarsen
 from movelab.signal.orientation import orientation
 from movelab.signal.peaks import values_at
 
@@ -17,6 +17,8 @@ from movelab.signal.peaks import values_at
 _PENDULUM_SHARE = 0.59
 # A trunk that rises by more metres in one step is not vaulting over a leg.
 _HIGHEST_VAULT = 0.15
+# A step of more seconds holds a pause, and a change of lean by this many degrees explains half of a step's rise.
+_LONGEST_VAULT, _BENDING = 1.0, 12.0
 # Over more than these seconds, vertical velocity is drift, and horizontal velocity is taken from the pendulum.
 _VERTICAL_MEMORY, _HORIZONTAL_MEMORY = 1.1, 2.0
 _POINTS = 21
@@ -101,7 +103,11 @@ def _vaults(motion: TrunkMotion, edges: np.ndarray) -> np.ndarray:
     velocity = _integral(motion.vertical, motion.rate)
     height = _integral(velocity - slow_part(velocity, _VERTICAL_MEMORY, motion.rate), motion.rate)
     heights = values_at(height, np.linspace(edges[:, 0], edges[:, 1], _POINTS))
-    return (heights - np.linspace(heights[0], heights[-1], _POINTS)).max(axis=0)
+    rise = (heights - np.linspace(heights[0], heights[-1], _POINTS)).max(axis=0)
+    # Twice integrated, an error grows with the square of the time, and bending moves the sensor without a step.
+    brisk = np.minimum(1, _LONGEST_VAULT * motion.rate / (edges[:, 1] - edges[:, 0])) ** 2
+    up = motion.up[np.clip(np.round(edges).astype(int), 0, len(height) - 1)]
+    return rise * brisk / (1 + (angle_between(up[:, 0], up[:, 1]) / _BENDING) ** 2)
 
 
 def _integral(x: np.ndarray, rate: float) -> np.ndarray:

@@ -9,7 +9,7 @@ _USUAL_STEP, _SLOWEST_RHYTHM = 0.6, 1.4
 # A walk is half even when a foot's step time typically changes by this share from one stride to the next.
 _HALF_EVEN = 0.15
 # A step may be this many octaves shorter than usual at no cost, as in a limp; each further octave has this cost.
-_FREE_HASTE, _HASTE_COST = 0.3, 3.0
+_FREE_HASTE, _HASTE_COST = 0.3, 2.0
 # The cost of two successive strikes of one foot.
 _REPEAT_COST = 0.8
 

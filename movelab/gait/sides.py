@@ -37,8 +37,8 @@ def side_evidence(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
     cues = [(slow_part(motion.yaw_rate, 0.7, rate) - gaussian(motion.yaw_rate, 0.1, rate), 0.5)]
     if motion.has_heading:
         # The foot that lands pushes the body toward the other side, and the other hip drops.
-        sway, roll = gaussian(motion.movement[:, 1], 0.1, rate), motion.gyr[:, 2]
-        cues.append((ahead(sway, 0.3 * rate) - ahead(sway, -0.2 * rate), 0.02))
+        roll = motion.gyr[:, 2]
+        cues.append((motion.sway_change, 0.02))
         cues.append((ahead(gaussian(roll, 0.05, rate) - slow_part(roll, 0.7, rate), 0.1 * rate), 0.5))
     if motion.on_chest:
         # The shoulders turn and tilt against the pelvis, by an amount that varies with speed, so only the sway tells.

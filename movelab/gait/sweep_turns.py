@@ -104,4 +104,5 @@ class SweepTurns(TurnDetector):
 
 def _descent(x: np.ndarray) -> int:
     """The number of samples for which `x` falls from its start."""
-    return int(np.append(np.diff(x) > 0, True).argmax())
+    rises = x[1:] > x[:-1]
+    return int(rises.argmax()) if rises.any() else len(rises)

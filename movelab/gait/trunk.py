@@ -10,8 +10,9 @@ from scipy import ndimage
 from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.recording import rate_of
-from movelab.signal.filters import moving_mean
+from movelab.signal.filters import gaussian, moving_mean
 from movelab.signal.heading import unit
+from movelab.signal.peaks import ahead
 
 # Two running means of this length, in seconds, leave the posture and remove the steps.
 _POSTURE_WINDOW = 1.1
@@ -75,6 +76,12 @@ class TrunkMotion:
     def vertical(self) -> np.ndarray:
         """Upward acceleration without gravity, in m/s^2."""
         return np.einsum("ta,ta->t", self.movement, self.up)
+
+    @cached_property
+    def sway_change(self) -> np.ndarray:
+        """How much more the trunk accelerates to the right in the step after each sample than in the step before."""
+        sway = gaussian(self.movement[:, 1], 0.1, self.rate)
+        return ahead(sway, 0.3 * self.rate) - ahead(sway, -0.2 * self.rate)
 
     @cached_property
     def yaw_rate(self) -> np.ndarray:

@@ -27,7 +27,7 @@ from movelab.gait.timing import TIMING_MEASURES, timing_values
 from movelab.gait.trunk import TrunkMotion
 from movelab.gait.trunk_tables import with_trunk_columns
 from movelab.gait.turn_table import unknown_turns
-from movelab.signal.runs import true_runs
+from movelab.signal.runs import complete, true_runs
 
 # Variability from fewer steps than this is too uncertain to pass without a word.
 _FEW_STEPS = 20
@@ -144,7 +144,7 @@ class Walk(Method):
 def _gaps(trunk: xr.Dataset, channels: tuple[str, ...]) -> pd.DataFrame:
     """The spans in which one of the channels is missing, each widened by half a sample."""
     time = trunk["time"].to_numpy()
-    runs = true_runs(~np.all([np.isfinite(trunk[name].to_numpy()).all(axis=1) for name in channels], axis=0))
+    runs = true_runs(~np.all([complete(trunk[name].to_numpy()) for name in channels], axis=0))
     half = (time[1] - time[0]) / 2
     return spans("gap", time[runs[:, 0]] - half, time[runs[:, 1] - 1] + half)
 

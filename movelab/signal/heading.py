@@ -29,7 +29,7 @@ class Evidence:
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+    return vectors / np.maximum(np.sqrt(np.einsum("...a,...a->...", vectors, vectors))[..., None], 1e-12)
 
 
 def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -45,7 +45,9 @@ def across(vectors: np.ndarray, direction: np.ndarray) -> np.ndarray:
 def coarsen(acc: np.ndarray, rate: float) -> tuple[np.ndarray, float]:
     """Block means at a rate just high enough for posture and steps, and that rate."""
     size = max(1, min(int(rate / _WORKING_RATE), len(acc)))
-    return acc[: len(acc) // size * size].reshape(-1, size, 3).mean(axis=1), rate / size
+    whole = acc[: len(acc) // size * size]
+    # Adding strided views is several times as quick as a mean over a short middle axis.
+    return np.add.reduce([whole[i::size] for i in range(size)]) / size, rate / size
 
 
 def walking_evidence(acc: np.ndarray, rate: float) -> Evidence:

@@ -96,7 +96,7 @@ def test_the_chosen_sequence_is_the_best_of_all(seed):
             if (interval := times[b] - times[a]) < 0.25:
                 return -np.inf
             if interval <= 2:
-                score -= 3 * max(np.log2(0.6 / interval) - 0.3, 0) + 0.8 * (one == other)
+                score -= 2 * max(np.log2(0.6 / interval) - 0.3, 0) + 0.8 * (one == other)
         return score
 
     def best(chosen):

@@ -1,7 +1,9 @@
 from functools import cache
 
+import numpy as np
+
+from movelab.core.events import of_kind
 from movelab.simulate import walk
-from support.terms import Terms
 
 
 @cache
@@ -25,8 +27,14 @@ def _shanks(rate):
     return walk(duration=20, rate=rate, seed=0, sensors=["left_shank", "right_shank"], markers=False)[0]
 
 
-EXAMPLES = {"steps": _walk, "turns": _corners, "walk": _walk, "YawAngleTurns": _corridor, "ShankSteps": _shanks}
-TERMS = {
-    # A simulated turn dips below its edges only if they are high, and the sway of its steps is left in.
-    "SweepTurns": Terms(acts_with={"hesitation": {"smoothing": 0.05, "edge": 0.7, "smallest_angle": 10.0}}),
-}
+@cache
+def _hesitant(rate):
+    """The first turn nearly halts halfway."""
+    recording, reference = walk(duration=30, rate=rate, seed=0, turns=[180, -90, 135], markers=False)
+    turn = of_kind(reference, "turn").iloc[0]
+    dip = np.exp(-0.5 * ((recording["time"] - turn["onset"] - turn["duration"] / 2) / 0.45) ** 2)
+    return recording.assign(gyr=recording["gyr"].copy(data=recording["gyr"] * (1 - dip) ** 2 * 2))
+
+
+EXAMPLES = {"steps": _walk, "turns": _corners, "walk": _walk}
+EXAMPLES |= {"SweepTurns": _hesitant, "YawAngleTurns": _corridor, "ShankSteps": _shanks}
