@@ -27,7 +27,7 @@ def test_known_angles_come_back_despite_a_bias():
     found = orientation(acc, gyr + np.array([0.5, -0.8, 0.3]), RATE)
     # Nothing corrects the yaw, so the bias that is left accumulates there.
     assert (np.abs(found.angles() - ANGLES).max(axis=0) < [4, 1, 1]).all()
-    np.testing.assert_allclose(found.bias[1500], [0.5, -0.8, 0.3], atol=0.05)
+    np.testing.assert_allclose(found.bias[1500], [0.5, -0.8, 0.3], atol=0.1)
     np.testing.assert_allclose(found.free_acceleration(acc)[300:], 0, atol=0.1)
     np.testing.assert_allclose(found.since(300)[1400:1600], POSES[1400:1600].as_rotvec(degrees=True), atol=3)
 

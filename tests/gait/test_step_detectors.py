@@ -72,7 +72,7 @@ def test_uneven_knocks_are_steps_upright_but_not_lying():
     time = clock(30)
     knocks = sum(6 * bell(time, at, 0.05) for at in (20, 20.5, 21.4, 22, 23.2))
     assert len(strikes_of(ImpactSteps()(trunk(time, knocks)))) == 5
-    walk_first = 2 * np.sin(4 * np.pi * time) * (time < 8)
+    walk_first = sum(6 * bell(time, at, 0.05) for at in np.arange(1, 8, 0.55))
     lying = trunk(time, walk_first + knocks, lean=np.interp(time, [12, 14], [0, -90]))
     assert strikes_of(ImpactSteps()(lying))["onset"].max() < 9
 

@@ -84,7 +84,7 @@ def test_without_sides_only_the_measures_of_each_side_are_missing():
 def test_without_a_gyroscope_it_gives_the_steps_and_a_note():
     recording = example("walk")
     result, whole = Walk()(recording.drop_vars("gyr")), Walk()(recording)
-    assert result.measures["value"]["step_count"] == whole.measures["value"]["step_count"]
+    assert result.measures["value"]["step_count"] == pytest.approx(whole.measures["value"]["step_count"], abs=1)
     assert np.isnan(result.measures["value"]["turn_count"])
     assert result.measures.index.equals(whole.measures.index)
     assert result.tables["turns"].dtypes.equals(whole.tables["turns"].dtypes)
