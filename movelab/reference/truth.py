@@ -75,7 +75,7 @@ class Truth:
             raise InputError("The reference has no events, so there is nothing to compare with.")
         is_seen = (events["kind"] == "seen").to_numpy()
         self.tolerance, self.overlap = tolerance, overlap
-        self.notes: list[str] = []
+        self.notes: list[str] = list(reference.attrs.get("notes", []))
         seen = events[is_seen].groupby("of") if is_seen.any() else ()
         self.seen = {str(kind): EventArrays.of(rows).edges for kind, rows in seen}
         self.kinds = list(dict.fromkeys([*events["kind"][~is_seen], *self.seen]))
