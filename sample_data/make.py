@@ -21,7 +21,8 @@ PEOPLE: dict[str, dict] = {
 }
 
 
-def make(folder: Path) -> None:
+def make(folder: Path, people: dict[str, int] | None = None) -> None:
+    """`people` makes only the first of the study's, for a quick check."""
     study = folder / "walk_study"
     study.mkdir(parents=True, exist_ok=True)
 
@@ -48,7 +49,7 @@ def make(folder: Path) -> None:
     recording, reference = simulate.day(rate=50)
     write_csv(recording, folder / "day.csv.gz", decimals=3)
     write_events(reference, folder / "day.events.csv")
-    simulate.write_study(folder / "study", sensor_model=simulate.SensorModel(rate=50))
+    simulate.write_study(folder / "study", people=people, sensor_model=simulate.SensorModel(rate=50))
 
     rows = []
     for person, settings in PEOPLE.items():

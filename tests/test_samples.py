@@ -8,6 +8,7 @@ import threading
 from dataclasses import replace
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -71,14 +72,39 @@ def test_the_study_has_four_simulated_people_with_turns():
 
 
 def test_the_script_makes_the_stored_files(tmp_path):
-    stored, fresh = ROOT / "sample_data", tmp_path / "fresh"
-    runpy.run_path(str(stored / "make.py"))["make"](fresh)
-    assert files_in(fresh) == [file for file in files_in(stored) if ".csv" in file.suffixes]
-    for file in files_in(fresh):
-        # Not byte for byte: the last digit and the compression may differ between machines.
-        tables = (pd.read_csv(folder / file, comment="#") for folder in (fresh, stored))
-        pd.testing.assert_frame_equal(*tables, atol=1.1e-3, obj=f"{file} (run python sample_data/make.py)")
-    assert sum((stored / file).stat().st_size for file in files_in(fresh)) < 1e7
+    stored, script = ROOT / "sample_data", runpy.run_path(str(ROOT / "sample_data/make.py"))
+    script["make"](tmp_path, people={"control": 1})
+    fresh = [file for file in files_in(tmp_path) if file != Path("study/study.csv")]
+    assert [file for file in fresh if not script["same"](tmp_path / file, stored / file)] == [], "run make.py"
+    assert not script["same"](stored / "stand.csv.gz", stored / "stand_tremor.csv.gz")
+    assert {file for file in files_in(stored) if ".csv" in file.suffixes and file.parts[0] != "study"} <= set(fresh)
+    sizes = [(stored / file).stat().st_size for file in files_in(stored)]
+    assert sum(sizes) < 10e6
+    assert max(sizes) < 1.4e6
+
+
+@pytest.mark.parametrize("name", [name for name in ml.samples.names() if name != "mobilise-d"])
+def test_every_bundled_sample_says_that_it_is_simulated_and_has_its_truth(name):
+    recording, reference = ml.samples.load(name)
+    assert recording.attrs["simulated"]
+    assert recording.attrs["source"].startswith("simulated")
+    if isinstance(reference, xr.Dataset):
+        assert reference.attrs["simulated"]
+    else:
+        assert reference["onset"].between(0, float(recording["time"][-1])).all()
+
+
+def test_the_course_study_has_groups_visits_and_scores_that_follow_the_severity():
+    study = ml.read_study(ml.samples.path("study"))
+    assert study.groupby("group")["person"].nunique().to_dict() == {
+        "control": 9,
+        "essential_tremor": 5,
+        "parkinson": 10,
+    }
+    assert set(study.groupby(["person", "visit"]).size()) == {5}
+    assert all(Path(file).is_file() for file in [*study["file"], *study["reference"].dropna()])
+    assert study["updrs_gait"].corr(study["true_bradykinesia"]) > 0.8
+    assert study["updrs_tremor"].corr(study["true_tremor"]) > 0.8
 
 
 def test_a_wrong_name_is_told_the_right_ones():

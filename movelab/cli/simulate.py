@@ -63,7 +63,7 @@ def simulate(
     if what not in kinds and not as_path(what).exists():
         raise unknown_name("movement or file", what, kinds)
     given = {"duration": duration, "rate": rate, "sensors": sensor or None, "seed": seed}
-    severities = {"tremor": tremor, "bradykinesia": bradykinesia, "dyskinesia": dyskinesia}
+    severities: dict[str, Any] = {"tremor": tremor, "bradykinesia": bradykinesia, "dyskinesia": dyskinesia}
     values = {name: x for name, x in given.items() if x is not None} | dict(map(_pair, setting or []))
 
     def take(owner: type) -> dict[str, Any]:

@@ -77,6 +77,8 @@ def fall(figure: Figure, start: float, direction: str, rng: np.random.Generator)
     dropped["up"] = 0.07 * height - figure.body.pelvis_height
     moved = {"forward": 0.5 * height * ahead, "left": 0.5 * height * leftward}
     moved |= both(foot_pitch=-1.1 * ahead, foot_roll=-1.3 * leftward, foot_up=0.11 * height * (ahead > 0), elbow=0.8)
+    # The feet slip away, so that the legs lie straight.
+    moved |= both(foot_forward=-0.12 * height * (ahead > 0))
     figure.change(start - 0.3, impact + 0.3, topple, dropped)
     figure.move(start, impact + 0.25, moved)
     figure.dip(impact, impact + 0.12, impact + 0.3, {"up": 0.008, "yaw": rng.uniform(-0.08, 0.08)})

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.optimize import nnls
+from scipy.optimize import minimize, nnls
 from scipy.spatial.transform import Rotation
+from scipy.special import ndtr
 
 from movelab.core.files import PathLike
 from movelab.core.recording import INERTIAL, LONG_NAMES, G, check_recording, make_recording, name_of, rate_of
@@ -26,6 +27,7 @@ _SHORTEST = 10.0
 _STILLNESS = {"acc": 0.25, "gyr": 1.5}
 # No bias makes a level sensor look more tilted than this, in degrees.
 _LEVEL = 8.0
+_SLOWEST_RHYTHM = 0.5  # Hz; below it lie changes of posture
 _ALLAN_FLOOR = 2 * np.log(2) / np.pi  # the Allan variance of a unit of bias instability
 
 
@@ -80,14 +82,17 @@ def characterise(recording: xr.Dataset) -> Characterisation:
         seconds = values[: len(values) // size * size].reshape(-1, size, 3)
         _check_still(name, seconds, name_of(recording))
         # Within single seconds there is little drift to inflate the noise.
-        variance, step = seconds.var(axis=1, ddof=1).mean(axis=0), _step(values)
-        if step**2 > 4 * variance.min():
-            notes.append(f"The noise of the {LONG_NAMES[name]} is below its resolution, so it and the bias are rough.")
-        # The model rounds for itself, so the rounding's share comes off (Sheppard's correction).
-        noise = np.sqrt(np.maximum(variance - step**2 / 12, 0) / (rate / 2)) / noise_unit
+        mean, variance, step = values.mean(axis=0), seconds.var(axis=1, ddof=1).mean(axis=0), _step(values)
+        if step**2 > 3 * variance.min():
+            notes.append(f"The noise of the {LONG_NAMES[name]} is below its resolution, so the axes share one figure.")
+            mean, spread = _under_coarse_steps(values, step)
+        else:
+            # The model rounds for itself, so the rounding's share comes off (Sheppard's correction).
+            spread = np.sqrt(variance - step**2 / 12)
+        noise = spread / np.sqrt(rate / 2) / noise_unit
         curves[name] = np.column_stack([_allan(axis, rate, taus) for axis in values.T])
         drift = np.array([_drift(taus, curve) for curve in curves[name].T]) / bias_unit
-        bias = _bias(name, values.mean(axis=0), bool(np.all(recording.get("gravity", True))), notes) / bias_unit
+        bias = _bias(name, mean, bool(np.all(recording.get("gravity", True))), notes) / bias_unit
         for axis, row in zip("xyz", np.column_stack([bias, noise, drift, [step / bias_unit] * 3]), strict=True):
             rows[name, axis] = row
         found = {"noise": _rms(noise), "instability": _rms(drift[:, 0]), "random_walk": _rms(drift[:, 1])}
@@ -116,7 +121,7 @@ def fidelity(recording: xr.Dataset, reference: xr.Dataset) -> pd.DataFrame:
     """How closely one sensor follows a better one, which has the same axes and the same clock.
 
     One row a channel, with the three axes taken together: `correlation`; `error_rms` in the channel's unit;
-    `error_percent`, that error over the reference's range; and `frequency_error` of the spectrum's peak, in Hz.
+    `error_percent`, that error over the reference's range; and `frequency_error` of the spectrum's peak above 0.5 Hz.
     Where both have a gyroscope, the row `orientation` has the RMS difference in tilt, in degrees.
     """
     own, better = _only_sensor(recording), _only_sensor(reference)
@@ -132,7 +137,7 @@ def fidelity(recording: xr.Dataset, reference: xr.Dataset) -> pd.DataFrame:
         found, wanted = own[name][shared], expected[shared]
         first, second = found - found.mean(axis=0), wanted - wanted.mean(axis=0)
         error, reach, moving = _rms(found - wanted), np.ptp(wanted, axis=0).max(), _rms(first) * _rms(second)
-        peaks = [(one := welch(x, rate, padding=8)).frequency[one.summed.argmax()] for x in (found, wanted)]
+        peaks = [_dominant_frequency(x, rate) for x in (found, wanted)]
         rows[name] = {
             "correlation": np.mean(first * second) / moving if moving > 1e-12 else np.nan,
             "error_rms": error,
@@ -145,6 +150,11 @@ def fidelity(recording: xr.Dataset, reference: xr.Dataset) -> pd.DataFrame:
         ups = [Rotation.from_quat(pose, scalar_first=True).apply([0, 0, 1], inverse=True) for pose in poses]
         rows["orientation"] = {"error_rms": _rms(np.degrees(np.arccos(np.clip(np.sum(ups[0] * ups[1], 1), -1, 1))))}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("channel")
+
+
+def _dominant_frequency(values: np.ndarray, rate: float) -> float:
+    spectrum = welch(values, rate, padding=8)
+    return spectrum.frequency[np.argmax(spectrum.summed * (spectrum.frequency >= _SLOWEST_RHYTHM))]
 
 
 def _only_sensor(recording: xr.Dataset) -> dict[str, np.ndarray]:
@@ -197,6 +207,21 @@ def _step(values: np.ndarray) -> float:
     if not len(gaps) or len(gaps) > 3 * 40:
         return 0.0
     return float(gaps[gaps < 1.5 * gaps.min()].mean())
+
+
+def _under_coarse_steps(values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The means and the one SD of the normal noise that is likeliest to be rounded to these values."""
+    tallies = [np.unique(axis / step, return_counts=True) for axis in values.T]
+
+    def surprise(guess: np.ndarray) -> float:
+        total, spread = 0.0, np.exp(guess[3])
+        for centre, (levels, counts) in zip(guess[:3], tallies, strict=True):
+            away = np.abs(levels - centre)
+            total -= counts @ np.log(ndtr((0.5 - away) / spread) - ndtr((-0.5 - away) / spread) + 1e-300)
+        return total
+
+    best = minimize(surprise, np.r_[values.mean(axis=0) / step, np.log(0.3)], method="Powell").x
+    return step * best[:3], np.full(3, step * np.exp(best[3]))
 
 
 def _allan(values: np.ndarray, rate: float, taus: np.ndarray) -> np.ndarray:

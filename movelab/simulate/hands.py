@@ -106,7 +106,8 @@ def tapping(
     own_rate, own_size = wearer.habit_rng.uniform([0.92, 0.85], [1.1, 1.15])
     interval = 1 / (frequency or usual * own_rate / wearer.slowness)
 
-    cycles, now = [], _STILL
+    cycles: list[tuple[float, float, float]] = []
+    now = _STILL
     while True:
         tired = 1 - np.exp(-(now - _STILL) / 12)
         length = interval * (1 + (0.05 + 0.06 * severity) * tired) * rng.lognormal(0, 0.03 + 0.015 * severity)

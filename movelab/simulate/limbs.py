@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from movelab.simulate.body import FOREARM, LEFTWARD, PALM, PELVIS_AHEAD_OF_HEELS, UPPER_ARM, Body, Pose, turned
@@ -47,7 +48,10 @@ def leg(side: str, body: Body, pelvis: Segment, foot: Segment) -> dict[str, Segm
 def arm(side: str, body: Body, trunk: Segment, joints: Callable[[np.ndarray], np.ndarray]) -> dict[str, Segment]:
     """The upper arm, forearm, hand and index finger. `joints` gives one column for each of `ARM_JOINTS`."""
     inward = -LEFTWARD[side]
-    offsets = [_on(side, _SHOULDER, body), *([0, 0, -length * body.height] for length in (UPPER_ARM, FOREARM, PALM))]
+    offsets: list[ArrayLike] = [
+        _on(side, _SHOULDER, body),
+        *([0, 0, -length * body.height] for length in (UPPER_ARM, FOREARM, PALM)),
+    ]
 
     def chain(links: int) -> Segment:
         def segment(time: np.ndarray) -> Pose:

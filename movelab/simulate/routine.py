@@ -25,6 +25,7 @@ _SWAY = {"standing": 1.5, "sitting": 0.5, "lying": 0.1}
 # The mean time in seconds between small shifts of position.
 _FIDGETS = {"standing": 15.0, "sitting": 60.0, "lying": 400.0}
 _NOT_WORN = 3600.0
+_WINDING_DOWN = 60.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Routine:
         self._wearer, self._rng, self._duration = wearer, wearer.rng, duration
         self._gait, self._mover = wearer.gait(), Mover(wearer)
         self._day = min(duration, DAY)
+        self._longest_walk = 40 + (_LONGEST - 40) * (self._day / DAY) ** 0.5
         self._now = self._heading = 0.0
         awake = (np.arange(falls) + self._rng.uniform(0.2, 0.6, falls)) / max(falls, 1) * max(duration // DAY, 1)
         self._falls = list(self._day * (awake // 1 + _WAKING + awake % 1 * (_BEDTIME - _WAKING)))
@@ -61,6 +63,10 @@ class Routine:
                 yield from self._stay("sitting", min(self._lasting(900, 6), max(bedtime - self._now, 4)))
                 yield self._change("sitting", "standing")
                 for _ in range(self._rng.integers(1, 4)):
+                    # A day in miniature may have no time left for a walk, the falls that are due, and getting to bed.
+                    due = sum(one < bedtime for one in self._falls)
+                    if self._now + self._longest_walk + _WINDING_DOWN * (0.6 + due) > midnight + self._day:
+                        break
                     yield self._walk()
                     yield from self._stay("standing", self._lasting(60, 3))
                 while self._falls and self._falls[0] < self._now:
@@ -118,7 +124,7 @@ class Routine:
 
     def _walk(self) -> Episode:
         outdoors = self._rng.random() < 0.12
-        longest = 40 + (_LONGEST - 40) * (self._day / DAY) ** 0.5
+        longest = self._longest_walk
         length = self._rng.uniform(0.5, 1) * longest if outdoors else 9 + min(self._rng.lognormal(2.2, 0.7), 30)
         figure, shown = self._begin(length, "standing")
         end, gait = figure.time[-1], self._gait.varied(self._rng, 1.03 if outdoors else 0.92)
