@@ -18,6 +18,7 @@ from movelab.io.devices.matlab import load_variable
 from movelab.io.lab.scene import checked_rate, plausible
 from movelab.io.options import Options, check_options, clean_place
 from movelab.io.streams import Contents, Stream
+from movelab.io.text import NoMovementError
 from movelab.signal.runs import true_runs
 
 SYSTEMS = {"optical": "Stereophoto", "wearable": "INDIP"}
@@ -45,7 +46,9 @@ def read_mobilised(file: Path, options: Options) -> Contents:
     if not streams:
         raise InputError(f"The trial {name} holds no acceleration or other movement data. Choose another.")
     person = _person(file.with_name(_PERSON_FILE), name.split("/")[0], notes)
-    return Contents(streams=streams, stated=person, start=_start(trial), notes=notes, facts={"trial": name})
+    return Contents(
+        streams=streams, stated=person, start=_start(trial), notes=notes, facts={"format": "Mobilise-D", "trial": name}
+    )
 
 
 def mobilised_events(file: Path, trial: str | None, source: str | None) -> pd.DataFrame:
@@ -94,7 +97,7 @@ def _trials(file: Path) -> dict[str, dict[str, Any]]:
 
     trials = below(load_variable(file, "data"), ())
     if not trials:
-        raise InputError(
+        raise NoMovementError(
             "Of MATLAB files, movelab reads Mobilise-D's data.mat, but this has no variable 'data' with trials in it. "
             "Choose data.mat, or save the signals as CSV."
         )

@@ -50,6 +50,11 @@ def test_what_is_written_is_read_back(tmp_path, recording):
     pd.testing.assert_frame_equal(read_reference(files[0]), events, check_dtype=False)
 
 
+def test_the_folder_of_one_recording_gives_all_its_tracking_systems(tmp_path, recording):
+    back = read(write_bids(recording, tmp_path, events=instants("tap", [0.1]))[0].parent)
+    xr.testing.assert_allclose(back.sel(sensor=recording.sensor), recording, rtol=1e-12)
+
+
 def test_the_files_hold_what_the_standard_requires(tmp_path, recording):
     samples = write_bids(recording, tmp_path)[0]
     sidecar = json.loads(samples.with_suffix(".json").read_text())

@@ -84,6 +84,8 @@ PLATES = {
     "origin off centre": (2, [*FORCE, *(MOMENT + np.cross([5, -3, 0], FORCE))], [5, -3, -DEPTH], {}),
     "the person's push": (2, [*-FORCE, *-MOMENT], [0, 0, -DEPTH], {}),
     "moments in N m": (2, [*FORCE, *MOMENT / 1000], [0, 0, -DEPTH], {"ANALOG:UNITS": ["N"] * 3 + ["Nm"] * 3}),
+    "N mm labelled N m": (2, [*FORCE, *MOMENT], [0, 0, -DEPTH], {"ANALOG:UNITS": ["N"] * 3 + ["Nm"] * 3}),
+    "unsigned": (2, np.array([*FORCE, *MOMENT]) + 32768, [0, 0, -DEPTH], {"ANALOG:OFFSET": [-32768] * 6}),
     "scaled": (
         2,
         np.array([*FORCE, *MOMENT]) / 8 + 100,

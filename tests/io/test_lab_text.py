@@ -57,8 +57,28 @@ def test_a_last_row_without_a_line_end_is_whole(saved, write, points, rate):
     np.testing.assert_allclose(read(saved(write(points)[:-1])).position.dropna("time")[-1], POINTS[-1] / 1000)
 
 
+@markers
+def test_a_title_above_and_a_typographic_minus_change_nothing(saved, write, points, rate):
+    text = "Session 4\n\n" + re.sub(r"(?<=[\t,])-(?=\d)", "−", write(points))
+    np.testing.assert_allclose(read(saved(text)).position.dropna("time")[[0, -1]], POINTS[[0, -1]] / 1000)
+
+
+def test_a_folder_merges_markers_and_forces_and_passes_over_joint_angles(tmp_path):
+    (tmp_path / "walk.trc").write_text(lab_files.trc())
+    (tmp_path / "grf.mot").write_text(lab_files.mot())
+    (tmp_path / "ik.mot").write_text("Coordinates\nendheader\ntime\tknee_angle_r\n0\t1\n0.01\t2\n")
+    recording = read(tmp_path)
+    np.testing.assert_allclose(recording.position, POINTS / 1000)
+    np.testing.assert_allclose(recording.force[:FRAMES, :, 2], [[700, 300]] * FRAMES)
+
+
 def test_a_trc_file_may_miscount_its_markers_and_have_z_up(saved):
     np.testing.assert_allclose(read(saved(lab_files.trc(POINTS / 1000, count=9, unit="m"))).position, POINTS / 1000)
+
+
+def test_a_trc_file_may_have_spaces_between_its_numbers(saved):
+    header, _, body = lab_files.trc().partition("\n\n")
+    np.testing.assert_allclose(read(saved(header + "\n" + body.replace("\t", "  "))).position, POINTS / 1000)
 
 
 def test_a_word_among_the_numbers_is_refused_by_its_line(saved):

@@ -14,6 +14,7 @@ from movelab.io.lab.scene import checked_rate
 from movelab.io.lab.sheets import number_in
 from movelab.io.options import Options
 from movelab.io.streams import Contents
+from movelab.io.text import NoMovementError
 
 _OWN_MEMBER = re.compile(rb"PK\x03\x04.{26}(?:log|activity|epoch|lux)\.bin", re.DOTALL)
 _RECORD = struct.Struct("<BBIH")
@@ -131,7 +132,7 @@ class Gt3xFile(BlockFile):
 
 
 def _no_raw_samples() -> InputError:
-    return InputError(
+    return NoMovementError(
         "The .gt3x file holds activity counts or settings, but no raw acceleration. Open a raw recording."
     )
 

@@ -21,7 +21,7 @@ CHUNK = 2**23
 _UNITS = {"acc": "g", "gyr": "deg/s", "mag": "uT"}
 _EPOCH = datetime(1970, 1, 1)
 # What putting a recording on an even clock needs at its peak, for each sample of three axes.
-_BYTES_A_SAMPLE = 200
+_BYTES_A_SAMPLE = 120
 
 
 class BlockFile(ABC):
@@ -92,6 +92,7 @@ class BlockFile(ABC):
             start=start.isoformat() if start else "",
             device=self.device,
             notes=list(self.notes),
+            facts={"format": self.name},
         )
 
     def _keep(self, blocks: np.ndarray, damaged: int, zone: timezone | None = None) -> None:

@@ -16,6 +16,7 @@ from movelab.io.lab.scene import checked_rate, listed
 from movelab.io.lab.sheets import number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
+from movelab.io.text import NoMovementError
 from movelab.io.units import factor_of
 
 _EDF, _BDF = b"0       ", b"\xffBIOSEMI"
@@ -131,7 +132,7 @@ def read_edf(file: Path, options: Options) -> Contents:
     used = [signal for axes in triples.values() for signal in axes]
     others = [signal.label for signal in edf.signals if signal not in used and not signal.annotates]
     if not triples:
-        raise InputError(
+        raise NoMovementError(
             "Of an EDF file, movelab reads inertial signals with three axes, labelled as in 'Accelerometer_X'. This "
             f"holds {listed(others) or 'only annotations'}."
         )
@@ -148,7 +149,7 @@ def read_edf(file: Path, options: Options) -> Contents:
         units = {signal.unit for signal in axes}
         unit = axes[0].unit if len(units) == 1 and _is_unit_of(quantity, axes[0].unit) else ""
         streams.append(Stream(quantity=quantity, label=label, unit=unit, time=time, values=values))
-    return Contents(streams=streams, start=edf.start(first), notes=edf.notes)
+    return Contents(streams=streams, start=edf.start(first), notes=edf.notes, facts={"format": "EDF"})
 
 
 def edf_events(file: Path, trial: str | None, source: str | None) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def load_variable(file: Path, variable: str) -> Any:
     """None if the file has no such variable. Dimensions of length one are dropped."""
     with file.open("rb") as stream:
         head = stream.read(_HEADER)
-    if head.startswith(b"MATLAB 7.3"):
+    if head.endswith((b"\0\2IM", b"\2\0MI")):
         return _from_hdf5(file, variable)
     from scipy.io import loadmat
 

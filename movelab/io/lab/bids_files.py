@@ -20,7 +20,7 @@ from movelab.io.lab.scene import checked_rate, listed, note_turn, up_axis, z_up
 from movelab.io.lab.sheets import Sheet, number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
-from movelab.io.text import load_text
+from movelab.io.text import NoMovementError, load_text
 from movelab.io.units import factor_of
 
 MISSING = "n/a"
@@ -53,7 +53,7 @@ def read_bids(file: Path, options: Options) -> Contents:
         )
     triples = _triples(channels)
     if not triples:
-        raise InputError(
+        raise NoMovementError(
             f"Of BIDS channels, movelab reads {', '.join(CHANNEL_TYPES.values())} with x, y and z, but this has only "
             f"{listed(list(channels['type'].unique()))} without them. Open another tracking system."
         )
@@ -97,7 +97,7 @@ def read_bids(file: Path, options: Options) -> Contents:
         stated=Options(rate=rate, height=height, sensor_height=sensor_height if 0.01 <= sensor_height <= 2.8 else None),
         start=_start(file),
         notes=notes,
-        facts={"simulated": True} if sidecar.get("Simulated") is True else {},
+        facts={"format": "Motion-BIDS"} | ({"simulated": True} if sidecar.get("Simulated") is True else {}),
     )
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from movelab.errors import InputError
 from movelab.io.lab.c3d_file import C3D
 from movelab.io.lab.c3d_plates import c3d_plates, plate_axes
 from movelab.io.lab.marked_events import marked_events
 from movelab.io.lab.scene import UP_AXES, checked_rate, in_metres, length_unit, listed, scene_streams, up_axis
 from movelab.io.options import Options
 from movelab.io.streams import Contents
+from movelab.io.text import NoMovementError
 from movelab.io.units import factor_of
 
 _MODEL_OUTPUTS = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
@@ -35,7 +35,7 @@ def read_c3d(file: Path, options: Options) -> Contents:
     plate_time = np.arange(len(analog)) / plate_rate
     plates, corners = c3d_plates(c3d, analog, plate_time, factor_of("position", unit), notes)
     if not kept and not plates:
-        raise InputError(
+        raise NoMovementError(
             f"The C3D file holds no markers and no force plate, only {listed([*labels, *c3d.texts('ANALOG:LABELS')])}. "
             "Export it again with the markers."
         )
@@ -47,7 +47,9 @@ def read_c3d(file: Path, options: Options) -> Contents:
     streams = scene_streams(
         up, options, notes, time=time, labels=[labels[at] for at in kept], points=points, plates=plates
     )
-    return Contents(streams=streams, stated=_person(c3d, options), start=_start(c3d), notes=notes)
+    return Contents(
+        streams=streams, stated=_person(c3d, options), start=_start(c3d), notes=notes, facts={"format": "C3D"}
+    )
 
 
 def c3d_events(file: Path, trial: str | None, source: str | None) -> pd.DataFrame:

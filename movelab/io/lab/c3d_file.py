@@ -136,7 +136,9 @@ class C3D:
             given = self.numbers(name)[:channels]
             target[: len(given)] = given
         values = plausible(stored).reshape(-1, channels)
-        if self.text("ANALOG:FORMAT").upper() == "UNSIGNED":
+        # Old files name no format, but only unsigned samples have their zero near the middle of 16 bits.
+        stated = self.text("ANALOG:FORMAT").upper()
+        if stated == "UNSIGNED" or (not stated and (np.abs(offset) > 2**14).any()):
             offset %= 2**16
             values = values % 2**16 if stored.dtype.kind == "i" else values
         return plausible((values - offset) * scale * self.number("ANALOG:GEN_SCALE", 1.0))

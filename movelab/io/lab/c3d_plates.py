@@ -3,11 +3,12 @@
 import numpy as np
 
 from movelab.io.lab.c3d_file import C3D
-from movelab.io.lab.scene import Plate, plausible
+from movelab.io.lab.scene import LOADED_PLATE, Plate, plausible
 
 _CHANNELS = {1: 6, 2: 6, 3: 8, 4: 6, 5: 8, 6: 12, 7: 8}
 _CALIBRATED = {4: 6, 5: 6, 6: 12, 7: 8}
 _MOMENT_LENGTHS = {"nm": 1.0, "nmm": 0.001, "ncm": 0.01}
+_FAR_OFF = 3.0  # m
 
 
 class _UnusableError(Exception):
@@ -80,6 +81,10 @@ def _load(c3d: C3D, analog: np.ndarray, index: int, kind: int, metres: float) ->
         unit = "".join(c3d.texts("ANALOG:UNITS")[channels[3] : channels[3] + 1]) if kind == 2 else ""
         force = signals[:, :3]
         moment = signals[:, 3:] * _MOMENT_LENGTHS.get("".join(filter(str.isalpha, unit.lower())), metres)
+        loaded = np.abs(force[:, 2]) > LOADED_PLATE
+        # N mm that are labelled N m would put the person far off the plate.
+        if loaded.any() and np.median(np.hypot(*moment[loaded, :2].T) / np.abs(force[loaded, 2])) > _FAR_OFF:
+            moment = moment / 1000
         # The surface lies above the sensors, at negative z. Much software stores the opposite vector.
         return force, moment + np.cross(force, -origin if origin[2] > 0 else origin)
 

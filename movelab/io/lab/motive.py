@@ -9,9 +9,10 @@ import numpy as np
 from movelab.errors import InputError
 from movelab.io.lab.opensim import frame_times
 from movelab.io.lab.scene import LOADED_PLATE, Plate, in_metres, in_units, listed, scene_streams, up_axis
-from movelab.io.lab.sheets import Sheet, number_in, opening
+from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options
-from movelab.io.streams import Contents
+from movelab.io.streams import Contents, Stream
+from movelab.io.text import NoMovementError
 from movelab.signal.runs import true_runs
 
 _LENGTHS = {"meters": "m", "centimeters": "cm", "millimeters": "mm"}
@@ -20,8 +21,7 @@ _STARTS = ("%Y-%m-%d %I.%M.%S.%f %p", "%Y-%m-%d %I.%M.%S %p", "%Y-%m-%d %H.%M.%S
 
 
 def is_motive(head: bytes) -> bool:
-    text = opening(head[:2000])
-    return text.startswith("format version") and "take name" in text
+    return has_line(head[:2000], r"format version[\t,;][^a-z]{1,300}take name")
 
 
 def read_motive(file: Path, options: Options) -> Contents:
@@ -32,9 +32,10 @@ def read_motive(file: Path, options: Options) -> Contents:
     sheet.separate_as(header)
     if sheet.cells(header)[0].lower() == "mocapframe":
         return _plate(sheet, header, options)
-    first = sheet.cells(sheet.find("Format Version") or 0)
+    top = sheet.find("Format Version") or 0
+    first = sheet.cells(top)
     stated = dict(zip(map(str.lower, first[::2]), first[1::2], strict=False))
-    notes, found = sheet.notes, _positions(sheet, header)
+    notes, found = sheet.notes, _positions(sheet, top, header)
     columns = [column + axis for column in found for axis in range(3)]
     rows = sheet.numbers(header + 1, [0, 1, *columns], claimed=number_in(stated.get("total exported frames", "")))
     time = frame_times(rows[:, 0], rows[:, 1], number_in(stated.get("export frame rate", "")))
@@ -42,13 +43,13 @@ def read_motive(file: Path, options: Options) -> Contents:
     points = in_metres(rows[:, 2:].reshape(len(rows), -1, 3), _LENGTHS.get(unit.lower(), unit), options, notes)
     up = up_axis(points, "+y", notes)
     streams = scene_streams(up, options, notes, time=time, labels=list(found.values()), points=points)
-    return Contents(streams=streams, start=_start(stated), notes=notes)
+    return _contents(streams, stated, notes)
 
 
-def _positions(sheet: Sheet, header: int) -> dict[int, str]:
+def _positions(sheet: Sheet, top: int, header: int) -> dict[int, str]:
     """The first column and the name of each measured marker and each rigid body."""
     axes = [cell.lower() for cell in sheet.cells(header)]
-    above = [cells + [""] * len(axes) for line in range(1, header) if any(cells := sheet.cells(line))]
+    above = [cells + [""] * len(axes) for line in range(top + 1, header) if any(cells := sheet.cells(line))]
     if len(above) < 3:
         raise InputError("The Motive export does not name its columns. Export it again with header information.")
     kinds, names, quantities = above[0], above[1], above[-1]
@@ -60,7 +61,7 @@ def _positions(sheet: Sheet, header: int) -> dict[int, str]:
     markers = found.pop("marker", None) or found.pop("rigid body marker", {}) | found.pop("bone marker", {})
     kept = markers | found.pop("rigid body", {}) or found.pop("bone", {})
     if not kept:
-        raise InputError("The Motive export holds no positions. Export it again with markers.")
+        raise NoMovementError("The Motive export holds no positions. Export it again with markers.")
     if found:
         sheet.notes.append(f"Left out the positions of the type {listed(list(found))}.")
     return dict(sorted(kept.items()))
@@ -70,7 +71,7 @@ def _plate(sheet: Sheet, header: int, options: Options) -> Contents:
     stated = {cells[0].lower(): cells[1] for line in range(header) if len(cells := sheet.cells(line)) > 1}
     names = [name.lower() for name in sheet.cells(header)]
     if not {"mocaptime", "fx", "fy", "fz"} <= set(names):
-        raise InputError(
+        raise NoMovementError(
             f"Of Motive's device files, movelab reads force plates, but this holds {listed(sheet.cells(header)[3:])}. "
             "Open the take's markers or a plate's file."
         )
@@ -92,8 +93,10 @@ def _plate(sheet: Sheet, header: int, options: Options) -> Contents:
         signals = {quantity: np.where(lost[:, None], np.nan, values) for quantity, values in signals.items()}
     notes.append("The file states no units: Motive's are N, N m and m.")
     up = "+z" if np.nansum(np.abs(signals["force"][:, 2])) >= np.nansum(np.abs(signals["force"][:, 1])) else "+y"
-    streams = scene_streams(up, options, notes, plates=[Plate(label="1", time=time, **signals)])
-    return Contents(streams=streams, start=_start(stated), notes=notes)
+    streams = scene_streams(
+        up, options, notes, plates=[Plate(label=stated.get("plateorder") or "1", time=time, **signals)]
+    )
+    return _contents(streams, stated, notes)
 
 
 def _between_loads(zeros: np.ndarray, force: np.ndarray) -> np.ndarray:
@@ -104,6 +107,12 @@ def _between_loads(zeros: np.ndarray, force: np.ndarray) -> np.ndarray:
         sides = [loaded[at] for at in (start - 1, end) if 0 <= at < len(force)]
         lost[start:end] = bool(sides) and all(sides)
     return lost
+
+
+def _contents(streams: list[Stream], stated: dict[str, str], notes: list[str]) -> Contents:
+    # The files of one take share their times, though each writes the start to another precision.
+    clock = f"Motive take {stated.get('take name', '')}"
+    return Contents(streams=streams, start=_start(stated), clock=clock, notes=notes, facts={"format": "Motive CSV"})
 
 
 def _start(stated: dict[str, str]) -> str:

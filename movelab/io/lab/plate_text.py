@@ -44,7 +44,9 @@ def read_plate_text(file: Path, options: Options) -> Contents:
     header = next((at for at, line in enumerate(lines) if _names_a_plate(line.lower().replace('"', ""))), 0)
     sheet.lines[header] = re.sub(r" +(?=[\[(])", "", sheet.lines[header].lstrip("# "))
     sheet.separate_as(header)
-    names, start = sheet.cells(header), sheet.first_numbers(header + 1)
+    names = sheet.cells(header)
+    # Units and empty lines may come before the first row with a number in it.
+    start = sheet.find(r".*?(?<![^\s,;\"])[-+]?\d", header + 1) or len(sheet.lines)
     below = [cell.strip("[]()") for cell in sheet.cells(header + 1)] if start > header + 1 else []
     below += [""] * len(names)
 
@@ -78,7 +80,9 @@ def read_plate_text(file: Path, options: Options) -> Contents:
         notes.append("The file does not say where the plates lie, so each may be on its own axes.")
     weights = sum(np.nansum(np.abs(plate.force), axis=0) for plate in plates if plate.force is not None)
     up = "+y" if np.argmax(weights) == 1 else "+z"
-    return Contents(streams=scene_streams(up, options, notes, plates=plates), notes=notes)
+    return Contents(
+        streams=scene_streams(up, options, notes, plates=plates), notes=notes, facts={"format": "force-plate text"}
+    )
 
 
 def _seconds(time: np.ndarray, unit: str, notes: list[str]) -> np.ndarray:

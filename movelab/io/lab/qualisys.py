@@ -7,20 +7,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from movelab.errors import InputError
 from movelab.io.lab.c3d_plates import plate_axes
 from movelab.io.lab.marked_events import marked_events
 from movelab.io.lab.opensim import frame_times
 from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, scene_streams, up_axis
-from movelab.io.lab.sheets import Sheet, number_in, opening
+from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options
 from movelab.io.streams import Contents
+from movelab.io.text import NoMovementError
 
 _CORNERS = ("POSX_POSY", "NEGX_POSY", "NEGX_NEGY", "POSX_NEGY")
 
 
 def is_qualisys(head: bytes) -> bool:
-    return re.match(r"(file_version.*\s+)?no_of_(frames|samples)[\t,;]", opening(head[:5000])) is not None
+    return has_line(head[:2000], r"no_of_(frames|samples)[\t,;]")
 
 
 class _Export:
@@ -28,11 +28,12 @@ class _Export:
 
     def __init__(self, file: Path) -> None:
         self.sheet = sheet = Sheet(file)
-        sheet.separate_as(sheet.find("NO_OF_") or 0)
-        self.start = sheet.first_numbers(0)
+        first = sheet.find("NO_OF_") or 0
+        sheet.separate_as(first)
+        self.start = sheet.first_numbers(first)
         self.rows = [cells for line in range(self.start) if any(cells := sheet.cells(line))]
         self.stated = {cells[0].upper(): cells[1:] for cells in self.rows}
-        last = self.rows[-1]
+        last = self.rows[-1] if self.rows else []
         self.names = last if any(name.upper().endswith((" Z", "_Z")) for name in last[2:]) else []
         self.rate = number_in(self.text("FREQUENCY"))
         self.markers = [name for name in self.stated.get("MARKER_NAMES", []) if name]
@@ -55,7 +56,7 @@ class _Export:
         time = (
             frame_times(rows[:, 0], rows[:, 1], self.rate) if timed else np.arange(len(rows)) / checked_rate(self.rate)
         )
-        return time - time[0], rows[:, 2:].reshape(len(rows), -1, 3)
+        return time - time[np.isfinite(time).argmax()], rows[:, 2:].reshape(len(rows), -1, 3)
 
 
 def read_qualisys(file: Path, options: Options) -> Contents:
@@ -73,11 +74,11 @@ def read_qualisys(file: Path, options: Options) -> Contents:
         up = up_axis(points, "+z", notes)
         streams = scene_streams(up, options, notes, time=time, labels=export.markers, points=points)
     else:
-        raise InputError(
+        raise NoMovementError(
             f"Of Qualisys exports, movelab reads named 3D markers and forces, but this holds {included or 'other'} "
             "data without them. Export 3D data with the TSV header, or C3D."
         )
-    return Contents(streams=streams, start=_start(export), notes=notes)
+    return Contents(streams=streams, start=_start(export), notes=notes, facts={"format": "Qualisys TSV"})
 
 
 def qualisys_events(file: Path, trial: str | None, source: str | None) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from movelab.errors import InputError
 from movelab.io.lab.scene import plausible
-from movelab.io.tables import MOST_COLUMNS
+from movelab.io.tables import MOST_COLUMNS, Table
 from movelab.io.text import load_text
 
 _NUMBER_FIRST = re.compile(r'[\s"]*(?:[-+]?[.,]?\d|nan\b|n/a)', re.IGNORECASE)
@@ -22,6 +22,11 @@ _MISSING = ["", "NaN", "nan", "NAN", "-nan", "-nan(ind)", "1.#QNAN", "-1.#IND", 
 def opening(head: bytes) -> str:
     """A file's first characters in lower case, good enough in any encoding to recognise a format's keywords by."""
     return head.replace(b"\0", b"").decode("ascii", errors="ignore").replace('"', "").lower().lstrip()
+
+
+def has_line(head: bytes, pattern: str) -> bool:
+    """Whether one of the first lines begins with `pattern`, which is in lower case. A title may stand above it."""
+    return re.search(rf"[\r\n](?:{pattern})", "\n" + opening(head[:20000]), re.ASCII) is not None
 
 
 def number_in(cell: str) -> float:
@@ -73,6 +78,9 @@ class Sheet:
     ) -> np.ndarray:
         """Some columns of the rows from `start` to `end`, with NaN for empty cells. The header `claimed` a count."""
         rows = [at for at, line in enumerate(self.lines[start:end], start) if line.strip(" \t,;")]
+        # Some writers separate the names with tabs and the numbers with spaces.
+        if rows and self.separator not in self.lines[rows[0]]:
+            self.separator = " "
         if rows and rows[-1] == len(self.lines) - 1 and self._is_cut(rows, claimed):
             self.notes.append("The last line is cut off, and was left out.")
             rows.pop()
@@ -81,13 +89,13 @@ class Sheet:
         if len(rows) < 2:
             raise InputError(f"A recording needs two or more rows of samples, but this has {len(rows)}.")
         body = "\n".join(self.lines[at] for at in rows).replace('"', "")
-        if self.separator != ",":
-            body = body.replace(",", ".")
+        decimal = "," if self.separator != "," and "," in body and "." not in body else "."
         width = max(columns) + 1
         # The first row fixes the table's width, whatever trailing cells the others have or lack.
         table = pd.read_csv(
             io.BytesIO((self.separator.join("0" * width) + "\n" + body).encode(errors="replace")),
             sep=r"\s+" if self.separator == " " else self.separator,
+            decimal=decimal,
             header=None,
             usecols=sorted(set(columns)),
             na_values=_MISSING,
@@ -95,9 +103,8 @@ class Sheet:
             skip_blank_lines=False,
             low_memory=False,
         ).iloc[1:]
-        for column in table.select_dtypes(exclude="number"):
-            table[column] = _parsed(table[column], rows)
-        return plausible(table[list(columns)].to_numpy(dtype=float))
+        named = Table(table.set_axis(np.add(rows, 1)).rename(columns=lambda at: f"no. {at + 1}"), {}, decimal, [])
+        return plausible(np.column_stack([named.numbers(f"no. {column + 1}") for column in columns]))
 
     def _is_cut(self, rows: list[int], claimed: float) -> bool:
         """Whether the last line, which has no line end, stops short."""
@@ -107,16 +114,3 @@ class Sheet:
         decimals = {len(re.split("[.,]", cells[-1] or ".")[-1]) for cells in before if cells}
         shorter = len(decimals) == 1 and len(re.split("[.,]", last[-1])[-1]) < min(decimals)
         return len(last) < min(map(len, before)) or shorter or last[-1].endswith(("-", ".", "e", "E"))
-
-
-def _parsed(column: pd.Series, rows: list[int]) -> pd.Series:
-    text = column.astype("str").str.strip()
-    text = text.mask(text.isin(_MISSING))
-    numbers = pd.to_numeric(text, errors="coerce")
-    if (wrong := (numbers.isna() & text.notna()).to_numpy()).any():
-        at = int(wrong.argmax())
-        raise InputError(
-            f"The rows hold numbers, but line {rows[min(at, len(rows) - 1)] + 1} has {text.iloc[at][:40]!r}. Correct "
-            "or empty that cell."
-        )
-    return numbers

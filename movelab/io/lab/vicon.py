@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from movelab.errors import InputError
 from movelab.io.lab.marked_events import marked_events
 from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, listed, scene_streams, up_axis
-from movelab.io.lab.sheets import Sheet, number_in, opening
+from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
+from movelab.io.text import NoMovementError
 from movelab.io.units import is_unit
 
 _TITLES = "trajectories|devices|events|model outputs|joints|segments|gait cycle parameters|analysis|force plates|analog"
 _TITLE = re.compile(rf'"?({_TITLES})"?[\s,;]*', re.IGNORECASE)
-_OPENING = re.compile(rf"(?:{_TITLES})[ \t,;]*[\r\n]+(?:\d[\d.,]*[ \t,;]*(?:hz)?[ \t,;]*[\r\n]|subject[\t,;])")
+_OPENING = rf"(?:{_TITLES})[ \t,;]*[\r\n]+(?:\d[\d.,]*[ \t,;]*(?:hz)?[ \t,;]*[\r\n]|subject[\t,;])"
 _PLATE_UNITS = {"force": "N", "moment": "N mm", "cop": "mm"}
 _OUTPUTS = {"force": "force", "moment": "moment", "cop": "cop", "accel": "acc", "gyro": "gyr", "mag": "mag"}
 
@@ -33,7 +33,7 @@ class _Section:
 
 
 def is_vicon(head: bytes) -> bool:
-    return _OPENING.match(opening(head[:20000])) is not None
+    return has_line(head, _OPENING)
 
 
 def read_vicon(file: Path, options: Options) -> Contents:
@@ -41,6 +41,8 @@ def read_vicon(file: Path, options: Options) -> Contents:
     titles = _titles(sheet)
     sections = {name: _section(sheet, *titles[name]) for name in ("trajectories", "devices") if name in titles}
     notes, first = sheet.notes, _first_time(sheet, titles)
+    if unread := [name for name in titles if name != "events" and not sections.get(name)]:
+        notes.append(f"Left out the section(s) {listed(unread)}.")
     time, points, labels = None, None, []
     if (section := sections.get("trajectories")) and (triples := _triples(sheet, section)):
         time, values = _samples(sheet, section, triples, first)
@@ -48,7 +50,7 @@ def read_vicon(file: Path, options: Options) -> Contents:
         points = in_metres(values, triples[0][2], options, notes)
     plates, sensors = _devices(sheet, sections.get("devices"), first, options)
     if not (labels or plates or sensors):
-        raise InputError(
+        raise NoMovementError(
             f"Of a Vicon export, movelab reads trajectories, force plates and inertial sensors, but this has only "
             f"{listed(list(titles))} without them. Export it again with Trajectories."
         )
@@ -56,7 +58,7 @@ def read_vicon(file: Path, options: Options) -> Contents:
         notes.append(f"Time counts from the first frame, which is {first:g} s into the capture.")
     up = "+z" if points is None else up_axis(points, "+z", notes)
     streams = scene_streams(up, options, notes, time=time, labels=labels, points=points, plates=plates)
-    return Contents(streams=streams + sensors, notes=notes)
+    return Contents(streams=streams + sensors, notes=notes, facts={"format": "Vicon CSV"})
 
 
 def vicon_events(file: Path, trial: str | None, source: str | None) -> pd.DataFrame:
@@ -81,7 +83,7 @@ def _titles(sheet: Sheet) -> dict[str, tuple[int, int]]:
 
 def _section(sheet: Sheet, title: int, end: int) -> _Section | None:
     header = sheet.find("Frame|Field|Sample", title, min(end, title + 6))
-    start = None if header is None else sheet.find(r"\d+[\t,;]", header, end)
+    start = None if header is None else sheet.find(r'\d+"?[\t,;]', header, end)
     if header is None or start is None:
         return None
     sheet.separate_as(header)
@@ -98,7 +100,8 @@ def _first_time(sheet: Sheet, titles: dict[str, tuple[int, int]]) -> float:
 
 
 def _has_subframes(sheet: Sheet, section: _Section) -> bool:
-    return "".join(sheet.cells(section.header)[1:2]).lower().startswith("sub")
+    """In older exports the first marker or device begins in the second column."""
+    return not "".join(sheet.cells(section.header - 1)[1:2])
 
 
 def _subframes(sheet: Sheet, section: _Section) -> float:
