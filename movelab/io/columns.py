@@ -27,8 +27,8 @@ def _groups(meanings: dict[str, str]) -> str:
 
 
 _QUANTITIES = {
-    "gyr": "gyro rotation|gyroscope|gyroskop|giroscopio|giroscopo|gyros?|gyr|giro|angular (?:velocity|rate|speed)|ang vel"
-    "|rotation rate|rate of turn|velocita angolare|winkelgeschwindigkeit|drehrate|vitesse angulaire"
+    "gyr": "gyro rotation|gyroscope|gyroskop|giroscopio|giroscopo|gyros?|gyr|giro|angular (?:velocity|rate|speed)"
+    "|ang vel|rotation rate|rate of turn|velocita angolare|winkelgeschwindigkeit|drehrate|vitesse angulaire"
     "|velocidad angular|omega",
     "acc": "accelerometer acceleration|accelerometers?|accelerations?|accelerazione|accelerometr[oe]|aceleracion"
     "|acelerometro|beschleunigungssensor|beschleunigung|accel|accl|acel|acc|g force|gf",
@@ -41,8 +41,8 @@ _QUANTITIES = {
 _VARIANTS = {
     "linear": "lineare?|lineaire|lineal|lin|user|free|earth|(?:without|senza|ohne|sans|sin|no) (?:gravity|g)",
     "spare": "uncalibrated|uncal|wide range|wr|high g|hr|filtered|filt",
-    "plain": "(?:with|con|mit|avec|including) (?:gravity|g)|total|calibrated|cal|raw|low noise|ln|axis|asse|achse|axe|eje"
-    "|data|values?|motion",
+    "plain": "(?:with|con|mit|avec|including) (?:gravity|g)|total|calibrated|cal|raw|low noise|ln"
+    "|axis|asse|achse|axe|eje|data|values?|motion",
 }
 _LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "m": "mag", "b": "mag", "f": "force"}
 _QUANTITY = re.compile(rf"{_BEGIN}(?:{_groups(_QUANTITIES)})(?P<axis>{_any_of(_AXES)})??{_END}")
@@ -59,8 +59,8 @@ _MARKER = re.compile(r"(?P<label>.+?)[ _.-]+(?P<axis>[xyz])", re.IGNORECASE)
 _TIME = re.compile(
     _BEGIN
     + _any_of(
-        "date time|time stamps?|timestamp sync|times?|tempo|zeitstempel|uhrzeit|zeit|temps|tiempo|horodatage|ora|orario|heure"
-        "|hora|epoch?|elapsed|seconds|millis|milliseconds|micros|nanos|unix|utc"
+        "date time|time stamps?|timestamp sync|times?|tempo|zeitstempel|uhrzeit|zeit|temps|tiempo|horodatage"
+        "|ora|orario|heure|hora|epoch?|elapsed|seconds|millis|milliseconds|micros|nanos|unix|utc"
     )
     + _END
 )

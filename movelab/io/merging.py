@@ -190,8 +190,8 @@ def _joined(streams: list[Stream], notes: list[str]) -> list[Stream]:
         spans = [(np.nanmin(one.time), np.nanmax(one.time)) for one in group]
         if any(_overlap(*pair) > 0 for pair in combinations(spans, 2)):
             raise InputError(
-                f"Merged files hold different signals or times, but several hold the {quantity} of {label or 'one device'} "
-                "at the same time. Read them one by one, or list them in a study."
+                f"Merged files hold different signals or times, but several hold the {quantity} of "
+                f"{label or 'one device'} at the same time. Read them one by one, or list them in a study."
             )
         if len(group) == 1:
             joined += group

@@ -1,7 +1,7 @@
 """Recordings in tables with a column for each axis, from any app or none.
 
 Reading has three steps, so that a long file can be taken in parts: `plan_of` looks at the first lines only,
-`tables.parse_rows` parses any stretch of rows, and `contents_of` makes streams of them.
+`tables.tables_in_parts` parses the rows, and `contents_of` makes streams of them.
 """
 
 from pathlib import Path
@@ -105,8 +105,8 @@ def _groups(signals: dict[str, Column]) -> list[dict[str, str]]:
         axes = groups.setdefault((column.quantity, column.label, column.variant), {})
         if column.axis in axes:
             raise InputError(
-                f"Each axis has one column, but {axes[column.axis]!r} and {name!r} are the same. Keep one, or name those "
-                'to read, as in columns={"acc": ["a", "b", "c"]}.'
+                f"Each axis has one column, but {axes[column.axis]!r} and {name!r} are the same. Keep one, or name "
+                'those to read, as in columns={"acc": ["a", "b", "c"]}.'
             )
         axes[column.axis] = name
     return list(groups.values())
@@ -190,6 +190,6 @@ def _no_movement(plan: Plan) -> InputError:
         )
     what = next((f": this holds {what}" for what, marks in _OTHER_DATA.items() if keys.intersection(marks)), "")
     return NoMovementError(
-        f"There is no acceleration or other movement data{what}. A recording has a header with names such as 'time [s]' "
-        f"and 'acc_x [m/s^2]', but this has {listed(names) or 'none'}. {_NAME_THEM}"
+        f"There is no acceleration or other movement data{what}. A recording has a header with names such as "
+        f"'time [s]' and 'acc_x [m/s^2]', but this has {listed(names) or 'none'}. {_NAME_THEM}"
     )

@@ -105,7 +105,7 @@ def apply_columns(plan: Plan, asked: Mapping[str, tuple[str, ...]]) -> None:
         if not all(axis and axis.quantity in DIMENSIONS for axis in axes):
             raise InputError(
                 f'The keys of columns say what is held: "time", "acc", "gyr", "mag", "force", "moment" or "cop", or '
-                f'with a place as in "left_foot_acc". But one is {key!r}. Give them as in {{"acc": ["ax", "ay", "az"]}}.'
+                f'with a place as in "left_foot_acc". But one is {key!r}. Write {{"acc": ["ax", "ay", "az"]}}.'
             )
         if names and len(names) != len(axes):
             raise InputError(f"In columns, {key} takes {len(axes)} name(s), but has {listed(names)}. Give x, y and z.")

@@ -161,6 +161,11 @@ def trials_in(path: PathLike) -> list[str]:
         return trials(file) if trials else []
 
 
+def has_trials(path: PathLike) -> bool:
+    """Whether the file's format holds trials, each with its own reference."""
+    return not as_path(path).is_dir() and reader_of(existing_file(path)).trials is not None
+
+
 def reader_of(file: Path, trial: str | None = None) -> Reader:
     """The reader for this file, which must have trials if one is asked for."""
     head = head_of(file)

@@ -39,8 +39,8 @@ _PARTS = ("a", "b", "c", "hour", "minute", "second", "fraction", "offset")
 class Stamps:
     """For each cell, whole `days` since 1970 and `seconds` on top, as a wall clock showed them; NaN if it is empty.
 
-    `days` is None without dates, and `offset`, the seconds ahead of UTC, is None without a time zone. `period` is when a
-    clock without dates starts again.
+    `days` is None without dates, and `offset`, the seconds ahead of UTC, is None without a time zone. `period` is when
+    a clock without dates starts again.
     """
 
     days: np.ndarray | None

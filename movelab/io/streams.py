@@ -75,6 +75,9 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
     channels: dict[str, np.ndarray] = {}
     for stream in sorted(streams, key=lambda one: list(DIMENSIONS).index(one.quantity)):
         names = labels[DIMENSIONS[stream.quantity][1]]
+        if len(names) == 1:
+            channels[stream.quantity] = np.ascontiguousarray(stream.values)
+            continue
         if stream.quantity not in channels:
             channels[stream.quantity] = np.full((len(stream.values), len(names), 3), np.nan)
         channels[stream.quantity][:, names.index(stream.label)] = stream.values
@@ -140,7 +143,7 @@ def _on_even_clocks(
     groups: dict[tuple[str, int], list[Stream]] = {}
     for stream in streams:
         groups.setdefault((_clock_of(stream), id(stream.time)), []).append(stream)
-    tidy = {key: tidy_samples(group[0].time, np.hstack([s.values for s in group])) for key, group in groups.items()}
+    tidy = {key: tidy_samples(group[0].time, _side_by_side(group)) for key, group in groups.items()}
     origin = min(samples.start for samples in tidy.values())
 
     even: list[Stream] = []
@@ -165,6 +168,10 @@ def _on_even_clocks(
             parts = np.hsplit(values, len(groups[key]))
             even += [replace(one, time=time, values=part) for one, part in zip(groups[key], parts, strict=True)]
     return even, rates, origin, timing
+
+
+def _side_by_side(streams: list[Stream]) -> np.ndarray:
+    return streams[0].values if len(streams) == 1 else np.hstack([stream.values for stream in streams])
 
 
 def _grid_rate(samples: Samples, asked: float | None, notes: list[str]) -> float:
@@ -206,7 +213,7 @@ def _converted(stream: Stream, acc: np.ndarray | None, options: Options, rate: f
     if factor == 1:
         return stream
     notes.append(f"Converted the {name} from {unit}.")
-    return replace(stream, values=stream.values * factor)
+    return replace(stream, values=np.multiply(stream.values, factor, order="C"))
 
 
 def _check_acceleration_unit(stream: Stream, rate: float) -> None:

@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from movelab.errors import InputError
 from movelab.io.names import key_of, split_unit
 from movelab.io.sniffing import GROUPED, MISSING, MOST_COLUMNS, Expects, Layout, decimal_mark, sniff, split_cells
-from movelab.io.text import NoMovementError, load_utf8
+from movelab.io.text import NoMovementError, blocks_of, check_text_size, load_utf8
 from movelab.io.workbooks import is_workbook, sheets_of
 
 __all__ = [
@@ -24,9 +24,8 @@ __all__ = [
     "load_table",
     "named_twice",
     "naming",
-    "parse_rows",
     "split_unit",
-    "table_file",
+    "tables_in_parts",
 ]
 
 # pandas is quickest on blocks that fit the processor's cache.
@@ -111,7 +110,7 @@ def load_table(file: Path, expects: Expects, *, as_text: bool = False) -> Table:
 
     With `as_text` every cell stays as it was written; without, columns of plain numbers are parsed at once.
     """
-    with table_file(file, expects, as_text=as_text) as text:
+    with _table_file(file, expects, as_text=as_text) as text:
         layout = sniff(text, expects, as_text=as_text)
         if twice := next(filter(expects, layout.repeated), None):
             raise named_twice(twice)
@@ -119,7 +118,7 @@ def load_table(file: Path, expects: Expects, *, as_text: bool = False) -> Table:
 
 
 @contextmanager
-def table_file(file: Path, expects: Expects, *, as_text: bool = False) -> Iterator[Path]:
+def _table_file(file: Path, expects: Expects, *, as_text: bool = False) -> Iterator[Path]:
     """A text file itself, or as text the sheet of a workbook that has most of the expected names."""
     if not is_workbook(file):
         yield file
@@ -141,30 +140,33 @@ def named_twice(name: str) -> InputError:
 
 def load_rows(file: Path, layout: Layout, *, as_text: bool = False, strict: bool = True) -> Table:
     """All the rows of a file that was sniffed. `strict` refuses cells beyond the header's last name."""
+    check_text_size(file)
+    if not as_text and file.stat().st_size > 2 * _BLOCK:
+        # Parsed whole, a table that fails gets the message that names its line.
+        with suppress(InputError):
+            parts = list(tables_in_parts(file, layout, strict=strict))
+            if parts and all(part.cells.dtypes.equals(parts[0].cells.dtypes) for part in parts):
+                return replace(parts[-1], cells=pd.concat([part.cells for part in parts]))
     body, notes = load_utf8(file, skip=layout.skip, exact=as_text)
     if not as_text:
         body = _without_cut_row(body, layout, notes)
-    cells = parse_rows(body, layout, layout.skip + 1, as_text=as_text, strict=strict)
-    return Table(cells, layout.comments, layout.decimal, list(dict.fromkeys(layout.notes + notes)))
+    return _table(_parsed(body, layout, layout.skip + 1, as_text), layout, notes, as_text, strict)
 
 
-def parse_rows(
-    body: bytes, layout: Layout, first_line: int, *, as_text: bool = False, strict: bool = True
-) -> pd.DataFrame:
-    """Any stretch of whole lines, in UTF-8, as cells under the layout's names and indexed by their line."""
-    if not as_text and (b"#" in body or b"%" in body or b"//" in body[-1000:]):
-        body = re.sub(rb"(?m)^(?:#(?!N/A)|//|%)[^\r\n]*", b"", body)
-    if b"\r\r\n" in body[: _BLOCK >> 6]:
-        body = body.replace(b"\r\r\n", b"\n")
-    try:
-        cells = None if as_text else _in_blocks(body, layout)
-        cells = _parsed(body, layout, as_text) if cells is None else cells
-    except pd.errors.ParserError as error:
-        if found := re.search(r"line (\d+), saw", str(error)):
-            raise _too_many_cells(int(found[1]) + first_line - 2) from error
-        raise InputError("A quotation mark in the table is opened and never closed. Remove or close it.") from error
-    cells.index = pd.RangeIndex(first_line, first_line + len(cells))
-    return _named(_without_blanks(cells, as_text), layout, strict)
+def tables_in_parts(file: Path, layout: Layout, *, size: int = _BLOCK, strict: bool = True) -> Iterator[Table]:
+    """The rows of a file that was sniffed, about `size` bytes at a time. Each part has all the notes so far."""
+    notes: list[str] = []
+    line = layout.skip + 1
+    for block in blocks_of(file, layout.skip, size, notes):
+        cells = _parsed(_without_cut_row(block, layout, notes), layout, line, as_text=False)
+        line += len(cells)
+        if len((table := _table(cells, layout, notes, False, strict)).cells) or notes:
+            yield table
+
+
+def _table(cells: pd.DataFrame, layout: Layout, notes: list[str], as_text: bool, strict: bool) -> Table:
+    named = _named(_without_blanks(cells, as_text), layout, strict)
+    return Table(named, layout.comments, layout.decimal, list(dict.fromkeys(layout.notes + notes)))
 
 
 def _without_cut_row(body: bytes, layout: Layout, notes: list[str]) -> bytes:
@@ -192,49 +194,49 @@ def _without_cut_row(body: bytes, layout: Layout, notes: list[str]) -> bytes:
     return body
 
 
-def _in_blocks(body: bytes, layout: Layout) -> pd.DataFrame | None:
-    """A long table parsed block by block; None if it is short, or if the blocks disagree or one fails."""
-    if len(body) < 2 * _BLOCK:
-        return None
-    blocks, begin = [], 0
-    while begin < len(body):
-        end = body.find(b"\n", begin + _BLOCK) + 1 or len(body)
-        try:
-            blocks.append(_parsed(memoryview(body)[begin:end], layout, as_text=False))
-        except pd.errors.ParserError:
-            return None
-        if not blocks[-1].dtypes.equals(blocks[0].dtypes):
-            return None
-        begin = end
-    return pd.concat(blocks, ignore_index=True)
-
-
-def _parsed(body: bytes | memoryview, layout: Layout, as_text: bool) -> pd.DataFrame:
+def _parsed(body: bytes, layout: Layout, first_line: int, as_text: bool) -> pd.DataFrame:
+    """Whole lines as cells, indexed by their line."""
+    if not as_text and (b"#" in body or b"%" in body or (b"/" in body and b"\n//" in body)):
+        body = re.sub(rb"(?m)^(?:#(?!N/A)|//|%)[^\r\n]*", b"", body)
+    if b"\r\r\n" in body[: 2**16]:
+        body = body.replace(b"\r\r\n", b"\n")
     # An empty first row keeps pandas from judging the table's width by a short or blank one.
     empty_row = (layout.separator.join(['""'] * layout.width) + "\n").encode()
-    return pd.read_csv(
-        io.BytesIO(empty_row + body),
-        sep=r"\s+" if layout.separator == " " else layout.separator,
-        decimal="." if layout.decimal == layout.separator else layout.decimal,
-        header=None,
-        dtype="str" if as_text else None,
-        keep_default_na=not as_text,
-        na_values=[""],
-        skipinitialspace=True,
-        skip_blank_lines=False,
-        low_memory=False,
-    ).iloc[1:]
+    try:
+        cells = pd.read_csv(
+            io.BytesIO(empty_row + body),
+            sep=r"\s+" if layout.separator == " " else layout.separator,
+            decimal="." if layout.decimal == layout.separator else layout.decimal,
+            header=None,
+            dtype="str" if as_text else None,
+            keep_default_na=not as_text,
+            na_values=[""],
+            # Skipping spaces slows pandas by a fifth.
+            skipinitialspace=as_text or f"{layout.separator} ".encode() in body[: 2**16],
+            skip_blank_lines=False,
+            low_memory=False,
+        )
+    except pd.errors.ParserError as error:
+        if found := re.search(r"line (\d+), saw", str(error)):
+            raise _too_many_cells(int(found[1]) + first_line - 2) from error
+        raise InputError("A quotation mark in the table is opened and never closed. Remove or close it.") from error
+    cells.index += first_line - 1
+    return cells.iloc[1:]
 
 
 def _without_blanks(cells: pd.DataFrame, as_text: bool) -> pd.DataFrame:
-    numeric = cells.select_dtypes("number").columns
+    numeric = _numeric(cells)
     # Only rows that lack a number can be blank, and most tables have none: that spares the work on their text.
-    if not as_text and any(cells[column].notna().all() for column in numeric):
+    if not as_text and any(not np.isnan(cells[column].to_numpy()).any() for column in numeric):
         return cells
     for column in cells.columns.difference(numeric):
         stripped = cells[column].astype("str").str.strip()
         cells[column] = stripped.mask(stripped == "")
     return cells.dropna(how="all")
+
+
+def _numeric(cells: pd.DataFrame) -> list[Hashable]:
+    return [column for column, dtype in cells.dtypes.items() if dtype.kind in "fiu"]
 
 
 def _too_many_cells(line: int) -> InputError:
@@ -245,12 +247,14 @@ def _too_many_cells(line: int) -> InputError:
 
 
 def _named(cells: pd.DataFrame, layout: Layout, strict: bool) -> pd.DataFrame:
-    beyond = cells.iloc[:, len(layout.names) :].notna().any(axis=1)
-    if strict and beyond.any():
-        raise _too_many_cells(int(beyond.idxmax()))
+    if strict and layout.width > len(layout.names):
+        beyond = cells.iloc[:, len(layout.names) :].notna().any(axis=1)
+        if beyond.any():
+            raise _too_many_cells(int(beyond.idxmax()))
     named = cells.iloc[:, : len(layout.names)].set_axis(layout.names, axis=1)
-    named = named.drop(columns=[name for name in layout.unnamed if named[name].isna().all()])
+    if empty := [name for name in layout.unnamed if named[name].isna().all()]:
+        named = named.drop(columns=empty)
     # Files that were joined end to end repeat their header.
-    if len(named.columns) and not len(named.select_dtypes("number").columns):
+    if len(named.columns) and not _numeric(named):
         named = named[~(named == named.columns.to_numpy()).all(axis=1)]
     return named

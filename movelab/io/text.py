@@ -2,9 +2,12 @@
 
 import codecs
 import gzip
+import io
 import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from movelab.errors import InputError
 
@@ -113,11 +116,40 @@ def load_utf8(file: Path, *, skip: int = 0, exact: bool = False) -> tuple[bytes,
     return _as_utf8(raw, notes, exact), notes
 
 
+def blocks_of(file: Path, skip: int, size: int, notes: list[str]) -> Iterator[bytes]:
+    """What `load_utf8` gives, in blocks of whole lines. Only a file of plain lines is spared being held whole."""
+    head = head_of(file)
+    if head.startswith((_GZIP, *_MARKS)) or b"\x00" in head[:8] or re.search(rb"\r[^\n]", head):
+        body, found = load_utf8(file, skip=skip)
+        notes += found
+        yield from _lines_in(io.BytesIO(body), size)
+        return
+    with file.open("rb") as stream:
+        if head.startswith(codecs.BOM_UTF8):
+            stream.seek(len(codecs.BOM_UTF8))
+        for _ in range(skip):
+            stream.readline(LONGEST_LINE)
+        for block in _lines_in(stream, size):
+            if b"\x00" in (block := block.rstrip(b"\x00\x1a")):
+                raise InputError("A table is text, but this holds binary data. Export or copy the file again.")
+            yield _as_utf8(block, notes, exact=False)
+
+
+def _lines_in(stream: BinaryIO, size: int) -> Iterator[bytes]:
+    while block := stream.read(size):
+        yield block + stream.readline()
+
+
+def check_text_size(file: Path) -> None:
+    if (size := file.stat().st_size) > LARGEST_TEXT:
+        raise InputError(f"A table has at most {LARGEST_TEXT >> 30} GB, but this has {size >> 20} MB. Split it.")
+
+
 def _bytes_of(file: Path, notes: list[str], most: int | None = None) -> bytes:
     size = file.stat().st_size
     if not head_of(file).startswith(_GZIP):
-        if not most and size > LARGEST_TEXT:
-            raise InputError(f"A table has at most {LARGEST_TEXT >> 30} GB, but this has {size >> 20} MB. Split it.")
+        if not most:
+            check_text_size(file)
         with file.open("rb") as plain:
             return plain.read(most)
     data = bytearray()

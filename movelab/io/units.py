@@ -48,6 +48,7 @@ _GAUSS = {"g": "gauss", "mg": "mgauss"}
 _FASTEST_RADIANS, _FASTEST_DEGREES = 35.0, 4000.0
 # The two units are 57 times apart, so a factor of 4 either way leaves a wide band in which neither is chosen.
 _TURNING_MARGIN = 4.0
+_BLOCKS_JUDGED = 200
 
 
 def factor_of(quantity: str, unit: str) -> float:
@@ -80,10 +81,15 @@ def _quantities() -> dict[str, str]:
 
 def steady_level(acc: np.ndarray, rate: float) -> float:
     """The usual size of the acceleration once movement is averaged out: near 1 g with gravity, and near 0 without."""
+    block = max(1, round(2 * rate))
+    if len(acc) > 4 * _BLOCKS_JUDGED * block:
+        begins = np.linspace(0, len(acc) - block, _BLOCKS_JUDGED).astype(int)
+        some = acc[(begins[:, None] + np.arange(block)).ravel()]
+        acc = some if np.isfinite(some).mean() > 0.1 else acc
     whole = acc[np.isfinite(acc).all(axis=1)]
     if not len(whole):
         return math.nan
-    block = min(len(whole), max(1, round(2 * rate)))
+    block = min(len(whole), block)
     means = whole[: len(whole) // block * block].reshape(-1, block, 3).mean(axis=1)
     sizes = np.linalg.norm(means, axis=1)
     # Some devices write zeros until the sensor first reports.

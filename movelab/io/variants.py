@@ -16,7 +16,7 @@ _DESCRIPTIONS = {"linear": "gravity-free", "spare": "uncalibrated or secondary"}
 
 
 def best_variants(streams: "list[Stream]", notes: list[str]) -> "list[Stream]":
-    """The plain measurement is best, then the sum of linear acceleration and gravity, then a spare, then linear alone."""
+    """The plain measurement is best, then linear acceleration plus gravity, then a spare, then linear alone."""
     groups: dict[tuple[str, str], dict[str, Stream]] = {}
     for stream in streams:
         groups.setdefault((stream.quantity, stream.label), {})[stream.variant] = stream

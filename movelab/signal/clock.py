@@ -35,7 +35,7 @@ def tidy_samples(time: np.ndarray, values: np.ndarray) -> Samples:
     time, values = np.asarray(time, dtype=float), np.asarray(values, dtype=float)
     notes = []
     usable = np.isfinite(time)
-    usable[usable] = ~_strays(time[usable])
+    usable[usable] = ~_strays(time if usable.all() else time[usable])
     if not usable.all():
         notes.append(f"Left out {(~usable).sum()} sample(s) whose timestamp is missing or far from its neighbours'.")
         time, values = time[usable], values[usable]
@@ -75,7 +75,7 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
     """
     position = (samples.time - start) * rate
     nearest = np.rint(position)
-    position = np.where(np.abs(position - nearest) < 1e-3, nearest, position)
+    np.copyto(position, nearest, where=np.abs(position - nearest) < 1e-3)
     ticks = np.arange(size, dtype=float)
     present = np.isfinite(samples.values)
     if present.all() and np.array_equal(position, ticks):
@@ -83,27 +83,34 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
 
     interval = rate / samples.rate
     longest = max(LONGEST_BRIDGE * rate, 2.5 * interval) + 1e-3
-    even = np.full((size, samples.values.shape[1]), np.nan)
+    even = np.empty((samples.values.shape[1], size))
+    missing = np.zeros(size, dtype=bool)
     bridged = 0
     for channel, known in enumerate(present.T):
-        at = position[known]
-        if not at.size:
-            continue
-        even[:, channel] = np.interp(ticks, at, samples.values[known, channel], left=np.nan, right=np.nan)
-        steps = np.diff(at)
-        for gap in np.flatnonzero(steps > longest):
-            even[max(int(np.floor(at[gap])) + 1, 0) : max(int(np.ceil(at[gap + 1])), 0), channel] = np.nan
-        bridged = max(bridged, int(((steps > 1.75 * interval) & (steps <= longest)).sum()))
+        # Channels mostly lack the same samples, and then share their gaps.
+        if not channel or not np.array_equal(known, present[:, channel - 1]):
+            rows = slice(None) if known.all() else known
+            at = position[rows]
+            steps = np.diff(at)
+            holes = [
+                slice(max(int(np.floor(at[gap])) + 1, 0), max(int(np.ceil(at[gap + 1])), 0))
+                for gap in np.flatnonzero(steps > longest)
+            ]
+            bridged = max(bridged, int(((steps > 1.75 * interval) & (steps <= longest)).sum()))
+        even[channel] = np.interp(ticks, at, samples.values[rows, channel], np.nan, np.nan) if at.size else np.nan
+        for hole in holes:
+            even[channel, hole] = np.nan
+        missing |= np.isnan(even[channel])
 
     notes = [f"Bridged {bridged} short gap(s) with straight lines."] if bridged else []
-    gaps = true_runs(np.isnan(even).any(axis=1))
+    gaps = true_runs(missing)
     if len(gaps):
         lengths = (gaps[:, 1] - gaps[:, 0]) / rate
         notes.append(
             f"Left {len(gaps)} gap(s) missing, {lengths.sum():.6g} s in all; the longest begins at "
             f"{gaps[lengths.argmax(), 0] / rate:.6g} s."
         )
-    return even, notes
+    return even.T, notes
 
 
 def _strays(time: np.ndarray) -> np.ndarray:
@@ -131,13 +138,14 @@ def _fitted_rate(time: np.ndarray, ticks: np.ndarray, rounding: float) -> float 
     centred = ticks - ticks.mean()
     rate = float(centred @ centred / (centred @ elapsed))
     tolerance = max(rounding, 0.02 / rate) + _SLACK
+    least = np.ptp(elapsed - ticks / rate)
     for digits in range(1, 13):
         candidate = float(f"{rate:.{digits}g}")
         # Among rates that fit, a round one is taken only if the timestamps are too coarse to tell it from the best.
         error = np.ptp(elapsed - ticks / candidate)
-        if error <= min(tolerance, np.ptp(elapsed - ticks / rate) + max(rounding / 10, _SLACK)):
+        if error <= min(tolerance, least + max(rounding / 10, _SLACK)):
             return candidate
-        if digits == 1 and np.ptp(elapsed - ticks / rate) > 2 * tolerance:
+        if digits == 1 and least > 2 * tolerance:
             break
     return None
 
@@ -157,6 +165,9 @@ def _unbroken_rate(time: np.ndarray) -> float | None:
 
 def _grid_with_holes(time: np.ndarray, interval: float) -> tuple[np.ndarray, float] | None:
     """The tick of each sample and the rate, where an even clock has only lost samples."""
+    # Most uneven clocks show it at once.
+    if time.size > 20_000 and not _grid_with_holes(time[:10_000], interval):
+        return None
     steps = np.rint(np.diff(time) / interval)
     if steps.min() < 1:
         return None
@@ -167,6 +178,8 @@ def _grid_with_holes(time: np.ndarray, interval: float) -> tuple[np.ndarray, flo
 
 
 def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    if (time[1:] > time[:-1]).all():
+        return time, values
     delay = np.maximum.accumulate(time) - time
     latest = float(time[delay.argmax()])
     written_interval = np.median(np.diff(time))
@@ -195,6 +208,8 @@ def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[n
 def _throughput(time: np.ndarray) -> float:
     """The mean interval, pauses left out."""
     steps = np.diff(time)
+    if steps.max() <= LONGEST_DELAY:
+        return float(steps.mean())
     return float(steps[steps <= max(LONGEST_DELAY, 3 * np.median(steps[steps > 0]))].mean())
 
 
@@ -208,7 +223,8 @@ def _spread(time: np.ndarray) -> np.ndarray:
 
 def _usual_interval(time: np.ndarray) -> float:
     steps = np.diff(time)
-    middle = np.quantile(steps, 0.5, method="lower")
+    some = steps if steps.size <= 100_000 else np.random.default_rng(0).choice(steps, 50_000)
+    middle = np.quantile(some, 0.5, method="lower")
     usual = float(steps[(steps > 0.5 * middle) & (steps < 1.5 * middle)].mean())
     mean = _throughput(time)
     # A clock that skips samples shows its rate in the commonest interval. Late samples that catch up in bursts do not.
