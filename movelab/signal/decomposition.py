@@ -1,5 +1,6 @@
 """Empirical mode decomposition: plain, masked, and the two ensemble forms."""
 
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +19,7 @@ STOP_RULES = ("fixed", "strict", "rilling")
 ENSEMBLES = ("eemd", "ceemdan")
 ENGINES = ("movelab", "pyemd")
 
-# What varies by less than this share of the signal's size is rounding error.
+# Every signal is scaled to a size near one, so what varies by less than this is rounding error.
 _ROUNDING = 1e-12
 # A mask is this many times as large as the signal's RMS, and is tried at this many phases.
 _MASK_SIZE, _MASK_PHASES = 2.0, 8
@@ -59,21 +60,27 @@ class Sifter:
             pyemd_class()
 
     def __call__(self, x: np.ndarray) -> Sifted:
-        # Every signal here has been scaled to a size near one.
-        if len(x) < 5 or np.ptp(x) <= _ROUNDING:
-            return None, False
         if self.engine == "pyemd":
             return self._with_pyemd(x), False
-        from movelab.signal.sifting import NO_MODE, sift
-
         mode, most = np.empty(len(x)), int(self.sifts if self.stop == "fixed" else self.max_sifts)
-        count = sift(x, mode, STOP_RULES.index(self.stop), most)
-        return None if count == NO_MODE else mode, count > most
+        compiled = _sifting()
+        count = compiled.sift(x, mode, STOP_RULES.index(self.stop), most, _ROUNDING)
+        return None if count == compiled.NO_MODE else mode, count > most
 
     def _with_pyemd(self, x: np.ndarray) -> np.ndarray | None:
+        if len(x) < 5 or np.ptp(x) <= _ROUNDING:
+            return None
         engine = pyemd_class()(FIXE=self.sifts, MAX_ITERATION=self.sifts + 1)
         engine.emd(x, max_imf=1)
         return engine.imfs[0] if len(engine.imfs) else None
+
+
+@cache
+def _sifting() -> Any:
+    """Importing numba is slow, so it waits for the first sift."""
+    from movelab.signal import sifting
+
+    return sifting
 
 
 @cache
@@ -148,8 +155,8 @@ def decompose(
     # A mode has about half the extrema of the one before, so this limit only makes sure that the work ends.
     most = 2 * len(signal).bit_length() + len(cycles) + 8 if max_modes is None else int(max_modes)
     # Scaling by a power of two is exact, and keeps every product far from overflow.
-    exponent = int(np.frexp(np.abs(signal).max())[1])
-    scaled = np.ldexp(signal, -exponent)
+    scale = math.ldexp(0.5, math.frexp(np.abs(signal).max())[1])
+    scaled = signal / scale
 
     if ensemble is None:
         modes, capped = _peel(scaled, most, lambda rest, i: _masked(rest, cycles[i : i + 1], sifter), pulse)
@@ -164,10 +171,7 @@ def decompose(
     rows = np.empty((len(modes) + 1, len(signal)))
     rows[-1] = signal
     for row, mode in zip(rows, modes, strict=False):
-        # Two factors, since 2**exponent itself may overflow.
-        np.multiply(mode, 2.0 ** (exponent // 2), out=row)
-        row *= 2.0 ** (exponent - exponent // 2)
-        rows[-1] -= row
+        rows[-1] -= np.multiply(mode, scale, out=row)
     return Decomposition(rows, np.array([*capped, False]))
 
 

@@ -24,11 +24,14 @@ _compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contrac
 
 
 @_compiled
-def sift(x: np.ndarray, mode: np.ndarray, rule: int, most: int) -> int:
+def sift(x: np.ndarray, mode: np.ndarray, rule: int, most: int, flat: float) -> int:
     """Write the fastest mode of `x` into `mode`, and return the number of sifts, or `NO_MODE`.
 
-    The count is `most + 1` if the rule was still not met after `most` sifts.
+    The count is `most + 1` if the rule was still not met after `most` sifts. A signal that stays within `flat` of its
+    first sample is constant.
     """
+    if len(x) < 5 or _is_constant(x, flat):
+        return NO_MODE
     n, judged = len(x), rule != FIXED
     now, then, radius = np.empty(n + LANES), np.empty(n + LANES), np.empty(n + LANES if judged else 0)
     zeros = np.zeros(len(radius))
@@ -53,6 +56,14 @@ def sift(x: np.ndarray, mode: np.ndarray, rule: int, most: int) -> int:
             now, then = then, now
     _copy(now, mode, n)
     return done
+
+
+@_compiled
+def _is_constant(x: np.ndarray, flat: float) -> bool:
+    i = 0
+    while i < len(x) and abs(x[i] - x[0]) <= flat:
+        i += 1
+    return i == len(x)
 
 
 @_compiled
@@ -135,9 +146,10 @@ def _mirror(x: np.ndarray, inward: np.ndarray, end: int, sources: np.ndarray) ->
 
 @_compiled
 def _place_knots(x: np.ndarray, extrema: np.ndarray, upper: np.ndarray, lower: np.ndarray) -> tuple[int, int]:
-    left, right = np.empty(_MIRRORED, np.int64), np.empty(_MIRRORED, np.int64)
-    left_mirror, lefts, left_shift = _mirror(x, extrema[: _MIRRORED + 1].copy(), 0, left)
-    right_mirror, rights, right_shift = _mirror(x, extrema[::-1][: _MIRRORED + 1].copy(), len(x) - 1, right)
+    sources = np.empty((2, _MIRRORED), np.int64)
+    left, right = sources[0], sources[1]
+    left_mirror, lefts, left_shift = _mirror(x, extrema[::1], 0, left)
+    right_mirror, rights, right_shift = _mirror(x, extrema[::-1], len(x) - 1, right)
     tops = size = 0
     for side in range(2):
         knots = lower if side else upper
