@@ -17,7 +17,11 @@ def overlay_charts(pairing: Pairing, match: Sync, span: tuple[float, float]) -> 
         name: Chart(
             layers={
                 f"sensor {name}": line(
-                    pairing.sensor.time, pairing.sensor.values[:, column], colours.BLUE, "" if column else "sensor"
+                    pairing.sensor.time,
+                    pairing.sensor.values[:, column],
+                    colours.BLUE,
+                    "" if column else "sensor",
+                    line_width=2.2,
                 ),
                 f"cameras {name}": line(
                     moved, pairing.cameras.values[:, column], colours.ORANGE, "" if column else "cameras"

@@ -195,7 +195,8 @@ def _liveliness(track: Track) -> float:
 
 def _windows(sensor: Track, cameras: Track, offset: float) -> list[tuple[float, float]]:
     """The middle, in camera time, and the width of each window of the overlap in which the person moves."""
-    seen = cameras.time[cameras.valid]
+    if not len(seen := cameras.time[cameras.valid]):
+        return []
     start, end = max(seen[0], sensor.start - offset), min(seen[-1], sensor.time[-1] - offset)
     width = float(np.clip((end - start) / (2 * _WINDOWS), *_WINDOW))
     middles = np.arange(start + width / 2, end - width / 2 + 1e-6, width)
@@ -225,7 +226,9 @@ def _line(sensor: Track, cameras: Track, offset: float) -> tuple[float, float] |
     windows = _windows(sensor, cameras, offset)
     if len(windows) < _WINDOWS:
         return None
-    first = max(windows, key=lambda window: np.nan_to_num(_local(sensor, cameras, *window, offset, 0.0)[1]))
+    first = max(
+        windows, key=lambda window: np.nan_to_num(_local(sensor, cameras, window[0], window[1], offset, 0.0)[1])
+    )
     times, offsets, drift = list[float](), list[float](), 0.0
     for time, width in sorted(windows, key=lambda window: abs(window[0] - first[0])):
         error, strength = _local(sensor, cameras, time, width, offset, drift)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import ndimage
 from scipy.interpolate import CubicSpline
 
 from movelab.core.events import spans
@@ -16,6 +17,9 @@ from movelab.signal.runs import finite_runs, true_runs
 
 #: The longest gap that is bridged, in seconds. A heel's whole landing could hide in a longer one.
 LONGEST_GAP = 0.1
+_SUPPORT = 5  # frames on each side of a gap
+# A marker faster than this, in m/s, has been mistaken for another.
+_FASTEST = 12.0
 _PAIRS = ("asis", "psis", "hip")
 _PELVIS = ("left_asis", "right_asis", "left_psis", "right_psis", "sacrum")
 
@@ -43,7 +47,7 @@ class Landmarks:
 
     def path(self, landmark: str) -> np.ndarray:
         if landmark not in self.used:
-            self.used[landmark] = bridged(self._positions[:, self._all.index(self.labels[landmark])], self.rate)
+            self.used[landmark] = _mended(self._positions[:, self._all.index(self.labels[landmark])], self.rate)
         return self.used[landmark]
 
     def first(self, *choices: str) -> np.ndarray | None:
@@ -57,7 +61,7 @@ class Landmarks:
     def lacking(self, need: str, landmark: str) -> InputError:
         listed = ", ".join(label[:30] for label in self._all[:60]) + (" and more" if len(self._all) > 60 else "")
         return InputError(
-            f"{need}, but none was recognised in {self.name}, whose markers are {listed}. Name them, as in "
+            f"{need}, but none in sight was recognised in {self.name}, whose markers are {listed}. Name them, as in "
             f'markers={{"{landmark}": "{self._all[0]}"}}.'
         )
 
@@ -98,10 +102,22 @@ def bridged(path: np.ndarray, rate: float) -> np.ndarray:
         wanted[start:stop] = start > 0 and stop < len(path) and stop - start <= round(LONGEST_GAP * rate)
     for start, stop in true_runs(wanted):
         frames = np.arange(start, stop)
-        have, lost = frames[known[frames]], frames[~known[frames]]
-        if len(lost):
+        if len(lost := frames[~known[frames]]):
+            have = frames[known[frames] & ndimage.binary_dilation(~known[frames], iterations=_SUPPORT)]
             filled[lost] = CubicSpline(have, path[have], bc_type="natural")(lost)
     return filled
+
+
+def _mended(path: np.ndarray, rate: float) -> np.ndarray:
+    """A marker that leaps away and back is bridged like a gap. One that leaps and stays leaves a gap."""
+    leaps = np.flatnonzero(np.linalg.norm(np.diff(path, axis=0), axis=1) * rate > _FASTEST)
+    path, paired = path.copy(), np.zeros(len(leaps), dtype=bool)
+    for index in np.flatnonzero(np.diff(leaps) <= LONGEST_GAP * rate):
+        path[leaps[index] + 1 : leaps[index + 1] + 1] = np.nan
+        paired[index : index + 2] = True
+    path = bridged(path, rate)
+    path[leaps[~paired]] = np.nan
+    return path
 
 
 def yaw_of(line: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from scipy import ndimage
 
 from movelab.core.events import SIDES
 from movelab.core.recording import UNKNOWN_PLACE, G, name_of, rate_of
@@ -21,6 +22,7 @@ UNITS = {"acceleration": "m/s^2", "yaw_rate": "deg/s", "angular_speed": "deg/s"}
 
 # Above this, in Hz, a sensor rings on the skin and a marker's acceleration is noise.
 _CUTOFF = 5.0
+_SMOOTHING = 0.01  # s, before a marker's path is differentiated
 # For a limb: the points that may stand for its sensor, the best first, and the two ends of its segment.
 _LIMBS = {
     "foot": (("{0}heel {0}toe", "{0}ankle {0}toe", "{0}ankle", "{0}heel"), ("heel", "toe")),
@@ -60,7 +62,7 @@ def pairings(recording: xr.Dataset, cameras: xr.Dataset, markers: Mapping[str, s
             if point is not None:
                 found = True
                 gravity = G * bool(sensor["gravity"].item())
-                felt = gaussian(point, 0.01, body.rate, derivative=2) + np.array([0, 0, gravity])
+                felt = gaussian(point, _SMOOTHING, body.rate, derivative=2) + np.array([0, 0, gravity])
                 signals = {"acceleration": np.linalg.norm(felt, axis=1)} | rotation
                 yield _pairing(sensor, label, signals, cameras["time"])
     if not found:
@@ -76,14 +78,17 @@ def _sites(body: Landmarks, label: str) -> Iterator[tuple[np.ndarray | None, dic
             point = point if (chest := body.first("sternum", "c7")) is None else chest
             if body.has("left_shoulder", "right_shoulder"):
                 yaw = yaw_of(body.path("left_shoulder") - body.path("right_shoulder"))
-        yield point if own is None else own, {} if yaw is None else {"yaw_rate": gaussian(yaw, 0.01, body.rate, 1)}
+        yield (
+            point if own is None else own,
+            {} if yaw is None else {"yaw_rate": gaussian(yaw, _SMOOTHING, body.rate, 1)},
+        )
     elif place_of(label) in _LIMBS:
         points, ends = _LIMBS[place_of(label)]
         for side in [side_of(label)] if side_of(label) else SIDES:
             rotation, (near, far) = {}, (f"{side}_{end}" for end in ends)
             if body.has(near, far):
                 line = body.path(far) - body.path(near)
-                swing = gaussian(unit(line), 0.01, body.rate, derivative=1)
+                swing = gaussian(unit(line), _SMOOTHING, body.rate, derivative=1)
                 rotation["angular_speed"] = np.degrees(np.linalg.norm(swing, axis=1))
             yield body.first("sensor", *(point.format(f"{side}_") for point in points)), rotation
     else:
@@ -107,12 +112,20 @@ def _pairing(sensor: xr.Dataset, label: str, seen: dict[str, np.ndarray], time: 
         if sensor["gravity"].item():
             felt["yaw_rate"] = np.einsum("ta,ta->t", gyr, unit(slow_part(acc, 1.0, rate)))
     shared = [name for name in seen if name in felt]
-    return Pairing(
-        label,
-        shared,
-        _track([felt[name] for name in shared], sensor["time"]),
-        _track([seen[name] for name in shared], time),
-    )
+    measured = _track([felt[name] for name in shared], sensor["time"])
+    filmed = _track([_without_ends(seen[name], rate_of(time, str(time.name))) for name in shared], time)
+    if measured.valid.any():
+        # A marker's flicker, differentiated twice, would outweigh all the movement.
+        lowest, highest = (extreme(measured.values[measured.valid], axis=0) for extreme in (np.min, np.max))
+        spare = 0.25 * (highest - lowest)
+        filmed = Track(filmed.start, np.clip(filmed.values, lowest - spare, highest + spare))
+    return Pairing(label, shared, measured, filmed)
+
+
+def _without_ends(x: np.ndarray, rate: float) -> np.ndarray:
+    """A derivative is wrong at the ends of each unbroken stretch."""
+    inner = ndimage.binary_erosion(np.isfinite(x), iterations=2 + round(3 * _SMOOTHING * rate))
+    return np.where(inner, x, np.nan)
 
 
 def _track(columns: list[np.ndarray], time: xr.DataArray) -> Track:

@@ -52,7 +52,11 @@ class Sync:
             return moved.assign_attrs(rate=data.attrs["rate"] / speed) if "rate" in data.attrs else moved
         events = check_events(data)
         events = events.assign(onset=self.offset + speed * events["onset"], duration=speed * events["duration"])
-        events.attrs["notes"] = [*data.attrs.get("notes", []), f"On the sensor's clock: {self._figures()}."]
+        events.attrs["notes"] = [
+            *data.attrs.get("notes", []),
+            f"On the sensor's clock: {self._figures()}.",
+            *self.notes,
+        ]
         return events
 
     def __repr__(self) -> str:
@@ -139,23 +143,24 @@ def _verdict(pairing: Pairing, fit: Fit) -> tuple[str, list[str]]:
             f"The match is weak: at best they correlate by {fit.strength:.2f}, and {WEAKEST:g} is needed. Check that "
             "they are the same trial, that the person moves in it, and that the sensor's place and rate are right."
         ), []
+    times, errors, strengths = local_errors(pairing.sensor, pairing.cameras, fit.offset, fit.drift).T
+    astray, notes = times[(np.abs(errors) > IN_STEP) | (strengths < WEAKEST * fit.strength)], []
+    if len(astray):
+        where = f"{len(astray)} of {len(times)} stretches are out of step, the first at camera time {astray[0]:.0f} s"
+        if len(astray) > _MOST_OUT_OF_STEP * len(times):
+            return f"The match holds only in part: {where}. A clock may have jumped, or these are two trials.", []
+        notes.append(f"{where}. A marker may be mislabelled there, or a clock may have jumped.")
     if fit.lead < _LEAST_LEAD:
         return (
             f"The match is ambiguous: the offsets {fit.offset:.2f} s and {fit.rival:.2f} s fit about equally well. "
             "Either the movement only repeats itself, without a start, a stop or a turn, or these are two trials."
         ), []
-    times, errors, strengths = local_errors(pairing.sensor, pairing.cameras, fit.offset, fit.drift).T
-    astray = times[(np.abs(errors) > IN_STEP) | (strengths < WEAKEST * fit.strength)]
-    notes = [f"The offset {fit.rival:.2f} s fits nearly as well, so check this one."] * (fit.lead < _CLEAR_LEAD)
-    if not len(astray):
-        return "", notes
-    where = f"{len(astray)} of {len(times)} stretches are out of step, the first near {astray[0]:.0f} s of the cameras"
-    if len(astray) > _MOST_OUT_OF_STEP * len(times):
-        return f"The match holds only in part: {where}. A clock may have jumped, or these are two trials.", []
-    return "", [*notes, f"{where}. A marker may be mislabelled there, or a clock may have jumped."]
+    if fit.lead < _CLEAR_LEAD:
+        notes.append(f"The offset {fit.rival:.2f} s fits nearly as well, so check this one.")
+    return "", notes
 
 
 def _matched(pairing: Pairing) -> str:
     quantities = " and ".join(name.replace("_", " ") for name in pairing.quantities)
     which = "" if pairing.label == "unknown" else f"{pairing.label} "
-    return f"The {which}sensor's {quantities} {'were' if pairing.quantities[1:] else 'was'} held against the cameras'."
+    return f"The {which}sensor was matched by its {quantities}."
