@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import balance, gait, samples, signal, simulate, stats
+    from movelab import balance, gait, hand, samples, signal, simulate, stats
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -45,6 +45,7 @@ __all__ = [
     "explore",
     "export",
     "gait",
+    "hand",
     "parameter",
     "quality",
     "read",
@@ -75,6 +76,7 @@ __getattr__, __dir__ = lazy_names(
         "explore": "widgets.catalogue",
         "export": "io.exporting",
         "gait": "gait",
+        "hand": "hand",
         "parameter": "core.parameters",
         "quality": "io.quality_report",
         "read": "io.reading",
