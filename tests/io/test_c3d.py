@@ -133,6 +133,14 @@ def test_a_file_cut_off_gives_its_whole_frames(saved):
     assert noted(recording, "cut off")
 
 
+def test_a_wrong_count_of_points_is_overruled_or_refused_and_never_believed(saved):
+    data = bytearray(c3d(parameters={"POINT:USED": 4}))
+    data[2] = 9
+    np.testing.assert_allclose(read(saved(data)).position, POINTS / 1000)
+    with pytest.raises(InputError, match="disagree"):
+        read(saved(data[:-70]))
+
+
 def test_a_file_of_other_signals_is_refused_by_what_it_holds(saved):
     with pytest.raises(InputError, match=r"no markers.*EMG1"):
         read(saved(c3d(POINTS[:, :0], np.ones((FRAMES, 1)), {"ANALOG:LABELS": ["EMG1"]})))

@@ -14,7 +14,7 @@ from movelab.io.lab.bids import write_bids
 ACC = counts(900) // 2 * 2
 EVENTS = {"EVENT:LABELS": ["LHS", "RTO"], "EVENT:TIMES": [[0, 0.1], [0, 0.2]]}
 ANALOG = np.tile([1, 2, -700, 50, 60, 70], (2 * lab_files.FRAMES, 1))
-PLATE = lab_files.plate_parameters(2, 6, [0, 0, -40])
+PLATE = lab_files.plate_parameters(2, 6, [0, 0, -40]) | {"POINT:USED": 4, "ANALOG:RATE": 200.0}
 FILES = {
     "c3d": lab_files.c3d(analog=ANALOG, parameters=PLATE | EVENTS),
     "c3d of integers": lab_files.c3d(analog=ANALOG, parameters=PLATE, scale=0.5, processor=lab_files.DEC),

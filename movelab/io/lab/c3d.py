@@ -24,7 +24,7 @@ _NO_MARKER = re.compile(r"\*\d+|(.*:)?CentreOfMass(Floor)?")
 def read_c3d(file: Path, options: Options) -> Contents:
     c3d, notes = C3D(file), list[str]()
     points, analog = c3d.frames(notes)
-    labels = [*c3d.texts("POINT:LABELS"), *[""] * c3d.points][: c3d.points]
+    labels = [*c3d.texts("POINT:LABELS"), *[""] * points.shape[1]][: points.shape[1]]
     kept = _markers(c3d, labels, notes)
     points = points[:, kept]
     extent = np.concatenate([points.ravel(), c3d.numbers("FORCE_PLATFORM:CORNERS")])

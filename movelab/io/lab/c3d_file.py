@@ -17,6 +17,7 @@ _KEY = 0x50
 _INTEL, _DEC, _MIPS = 84, 85, 86
 _TEXT, _BYTE, _INTEGER, _FLOAT = -1, 1, 2, 4
 _LARGEST_PARAMETERS = 2**24
+_MOST_POINTS = 10_000
 _HEADER_EVENTS, _EVENTS_KEY = 18, 12345
 
 
@@ -67,7 +68,6 @@ class C3D:
         self._scale = self._scale or self.number("POINT:SCALE")
         # Rates are stored in single precision, in which 59.94 is 59.939999.
         self.rate = checked_rate(float(f"{rate or self.number('POINT:RATE'):.7g}"))
-        self.points = self._words[1]
         self.first_frame, self._claimed = self._frame_range()
 
     def numbers(self, name: str) -> np.ndarray:
@@ -102,16 +102,20 @@ class C3D:
 
     def frames(self, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
         """Points as (frames, points, 3), NaN where one is invalid, and scaled analog samples as (samples, channels)."""
-        if not (np.isfinite(self._scale) and (self._scale or not self.points)):
+        size, block = (4 if self._scale < 0 else 2), self._words[8] or int(self.number("POINT:DATA_START", 0))
+        start = (block - 1) * _BLOCK
+        length = max(self.file.stat().st_size - start, 0)
+        markers, samples = self._layout(size, length)
+        width = 4 * markers + samples
+        if not (np.isfinite(self._scale) and (self._scale or not markers)):
             raise damaged("its points have no scale")
-        size, width = (4 if self._scale < 0 else 2), 4 * self.points + self._words[2]
-        block = self._words[8] or int(self.number("POINT:DATA_START", 0))
+        if markers > _MOST_POINTS:
+            raise InputError(f"A C3D file has at most {_MOST_POINTS} points, but this has {markers}. Export fewer.")
         if not width:
             raise InputError("The C3D file holds neither markers nor analog channels. Export it again with them.")
         if block <= self._header[0]:
             raise damaged("its frames begin before its parameters")
-        start = (block - 1) * _BLOCK
-        whole = max(self.file.stat().st_size - start, 0) // (size * width)
+        whole = length // (size * width)
         count = whole if self._claimed is None else min(whole, self._claimed)
         if count < 2:
             raise InputError(f"A recording has two or more frames, but this has {count}. Export or copy it again.")
@@ -121,9 +125,21 @@ class C3D:
             stream.seek(start)
             raw = stream.read(count * size * width)
         values = (self._processor.floats if size == 4 else self._processor.integers)(raw).reshape(count, width)
-        stored = plausible(values[:, : 4 * self.points]).reshape(count, self.points, 4)
+        stored = plausible(values[:, : 4 * markers]).reshape(count, markers, 4)
         points = np.where(stored[..., 3:] >= 0, stored[..., :3] * (1 if size == 4 else self._scale), np.nan)
-        return points, self._analog(values[:, 4 * self.points :])
+        return points, self._analog(values[:, 4 * markers :])
+
+    def _layout(self, size: int, length: int) -> tuple[int, int]:
+        """A frame's points and analog samples. Where header and parameters disagree, the file's length decides."""
+        header = self._words[1], self._words[2]
+        samples = self.number("ANALOG:USED") * np.rint(self.number("ANALOG:RATE") / self.rate)
+        stated = int(self.number("POINT:USED", header[0])), int(samples) if samples >= 0 else header[1]
+        if stated == header:
+            return header
+        for points, analog in (header, stated):
+            if points >= 0 and 0 <= length - (self._claimed or 0) * size * (4 * points + analog) <= _BLOCK:
+                return points, analog
+        raise damaged("its header and its parameters disagree on the size of a frame")
 
     def _analog(self, stored: np.ndarray) -> np.ndarray:
         if not stored.size:

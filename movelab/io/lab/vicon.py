@@ -39,7 +39,9 @@ def is_vicon(head: bytes) -> bool:
 def read_vicon(file: Path, options: Options) -> Contents:
     sheet = Sheet(file)
     titles = _titles(sheet)
-    sections = {name: _section(sheet, *titles[name]) for name in ("trajectories", "devices") if name in titles}
+    sections: dict[str, _Section | None] = {
+        name: _section(sheet, *titles[name]) for name in ("trajectories", "devices") if name in titles
+    }
     notes, first = sheet.notes, _first_time(sheet, titles)
     if unread := [name for name in titles if name != "events" and not sections.get(name)]:
         notes.append(f"Left out the section(s) {listed(unread)}.")
