@@ -43,8 +43,8 @@ def main() -> None:
     own = least_seconds(lambda: ml.analyze(hour, "walk"), 3)
     print(f"An hour of household walking: movelab {own:.2f} s")
     if peer:
-        (other,) = ask(peer, "seconds", [{"signals": signals, "rate": 100.0, **PERSON}])
-        print(f"mobgap {other:.1f} s, which is {other / own:.0f} times as long (target: 10)")
+        for name, other in ask(peer, "seconds", [{"signals": signals, "rate": 100.0, **PERSON}])[0].items():
+            print(f"mobgap's {name} {other:.1f} s, which is {other / own:.0f} times as long (target: 10)")
 
     minute = Workspace(ml.simulate.walk(sensors=["lower_back", "left_shank", "right_shank"], markers=False)[0])
     for name, cls in (method_classes("steps") | method_classes("turns")).items():

@@ -65,23 +65,21 @@ def events(signals: np.ndarray, trial: dict[str, Any]) -> dict[str, list[dict[st
     return found
 
 
-def seconds(signals: np.ndarray, trial: dict[str, Any]) -> float:
-    """The processor time of the whole pipeline, after a run on the first minutes has compiled its loops."""
+def seconds(signals: np.ndarray, trial: dict[str, Any]) -> dict[str, float]:
+    """The processor time of each whole pipeline, after a run on the first minutes has compiled its loops."""
     from mobgap.data import GaitDatasetFromData
-    from mobgap.pipeline import MobilisedPipelineImpaired
+    from mobgap.pipeline import MobilisedPipelineHealthy, MobilisedPipelineImpaired
 
     data = pd.DataFrame(signals, columns=[f"{name}_{axis}" for name in ("acc", "gyr") for axis in "xyz"])
-    person = {"height_m": trial["height"], "sensor_height_m": trial["sensor_height"], "cohort": "MS"}
-    for part in (data[: round(240 * trial["rate"])], data):
-        dataset = GaitDatasetFromData(
-            {"one": {"LowerBack": part}},
-            trial["rate"],
-            {"one": person},
-            {"one": {"measurement_condition": "free_living"}},
-        )
-        started = time.process_time()
-        MobilisedPipelineImpaired().run(dataset[0])
-    return time.process_time() - started
+    person = {"one": {"height_m": trial["height"], "sensor_height_m": trial["sensor_height"], "cohort": "MS"}}
+    setting, spent = {"one": {"measurement_condition": "free_living"}}, {}
+    for pipeline in (MobilisedPipelineHealthy, MobilisedPipelineImpaired):
+        for part in (data[: round(240 * trial["rate"])], data):
+            dataset = GaitDatasetFromData({"one": {"LowerBack": part}}, trial["rate"], person, setting)
+            started = time.process_time()
+            pipeline().run(dataset[0])
+            spent[pipeline.__name__] = time.process_time() - started
+    return spent
 
 
 if __name__ == "__main__":

@@ -26,10 +26,12 @@ _CLEAR = 3.0
 _SIDE_WEIGHT = 0.6
 # Three firm steps within this many seconds are a walk, and fainter ones count up to this many seconds from it.
 _WALK_SPAN, _WALK_REACH = 3.0, 3.0
+# Around a step that turns the body on the spot, fainter ones count up to this many seconds.
+_PIVOT_REACH = 2.0
 # In degrees: the furthest that a walker leans, and the most that the lean changes within a second.
 _MOST_LEAN, _MOST_BENDING = 50.0, 20.0
 # No walk starts within this many seconds of leaning by this many degrees: that is getting into or out of bed.
-_LYING_REACH, _LYING = 3.0, 65.0
+_LYING_REACH, _LYING = 5.0, 65.0
 # A turn of this many degrees within two seconds takes steps, and lowers the threshold like a walk this even.
 _PIVOT, _PIVOT_TRUST = 40.0, 0.5
 # A walk this even needs only this share of the bounce, which admits shuffling.
@@ -131,5 +133,5 @@ class ImpactSteps(Method):
         times = peaks / rate
         steps = times[risen & settled & (firm | pivoting)]
         starts = np.flatnonzero(steps[2:] - steps[:-2] < _WALK_SPAN)
-        walking = np.union1d(steps[[starts, starts + 1, starts + 2]], times[risen & settled & pivoting])
-        return upright & (distance_to(times, walking) < _WALK_REACH)
+        walking = distance_to(times, np.unique(steps[[starts, starts + 1, starts + 2]])) < _WALK_REACH
+        return upright & (walking | (distance_to(times, times[risen & settled & pivoting]) < _PIVOT_REACH))

@@ -41,9 +41,10 @@ QUALITY_MEASURES = tuple(_measures())
 
 def step_jerks(motion: TrunkMotion, steps: np.ndarray) -> np.ndarray:
     """The root of half the integral of the squared jerk, times the fifth power of the step time."""
-    jerk = np.gradient(lowpass(motion.movement, _JERK_CUTOFF, motion.rate), axis=0) * motion.rate
-    effort = (np.cumsum(jerk**2, axis=0) - jerk**2 / 2) / motion.rate
-    efforts = np.column_stack([np.diff(values_at(one, steps))[:, 0] for one in effort.T])
+    efforts = np.empty((len(steps), 3))
+    for axis, acc in enumerate(motion.movement.T):
+        squared = np.append(0, np.diff(lowpass(acc, _JERK_CUTOFF, motion.rate)) ** 2)
+        efforts[:, axis] = np.diff(values_at(np.cumsum(squared), steps))[:, 0] * motion.rate
     return np.sqrt(0.5 * (np.diff(steps) / motion.rate) ** 5 * efforts)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 import xarray as xr
@@ -17,6 +17,7 @@ from movelab.signal.peaks import ahead
 # Two running means of this length, in seconds, leave the posture and remove the steps.
 _POSTURE_WINDOW = 1.1
 _SURROUNDINGS = 2.5
+_HELD: WeakValueDictionary[tuple[int, int, str], "TrunkMotion"] = WeakValueDictionary()
 
 
 def slow_part(x: np.ndarray, window: float, rate: float) -> np.ndarray:
@@ -42,17 +43,24 @@ class TrunkMotion:
     on_chest: bool = False
 
     @classmethod
-    def of(cls, trunk: xr.Dataset) -> Self:
+    def of(cls, trunk: xr.Dataset) -> "TrunkMotion":
+        """While someone holds a stretch's motion, all who ask for it share its filtered signals."""
         acc = trunk.variables["acc"].to_numpy()
-        return cls(
+        gyr = trunk.variables["gyr"].to_numpy() if "gyr" in trunk else None
+        # A motion keeps its arrays alive, so their ids cannot pass to others while it is listed.
+        key = id(acc), id(gyr), trunk.attrs["heading"]
+        if held := _HELD.get(key):
+            return held
+        _HELD[key] = motion = cls(
             acc=acc,
-            gyr=trunk.variables["gyr"].to_numpy() if "gyr" in trunk else np.full(acc.shape, np.nan),
+            gyr=np.full(acc.shape, np.nan) if gyr is None else gyr,
             start=float(trunk.variables["time"].to_numpy()[0]),
             rate=rate_of(trunk),
             has_gravity=bool(trunk.variables["gravity"].to_numpy()),
             has_heading=trunk.attrs["heading"] != "unknown",
             on_chest=trunk.variables["sensor"].to_numpy().item() == "chest",
         )
+        return motion
 
     def times(self, positions: np.ndarray) -> np.ndarray:
         """Positions in samples as seconds on the recording's clock."""

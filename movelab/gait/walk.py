@@ -60,7 +60,10 @@ class Walk(Method):
     )
 
     def _analyse(self, workspace: Workspace) -> Result:
-        contacts, trunk = self.steps._apply(workspace), self.steps._prepare(workspace)
+        trunk = self.steps._prepare(workspace)
+        # Made first, so that the detectors share them.
+        motions, pendulum, lacking = self._trunk_motions(workspace, trunk)
+        contacts = self.steps._apply(workspace)
         if ONE_LEG in contacts.notes:
             raise InputError(
                 f"A walk is timed from the heel strikes of both feet, but {type(self.steps).__name__} saw one leg. "
@@ -75,7 +78,6 @@ class Walk(Method):
         steps = step_table(strikes[numbers > 0], numbers[numbers > 0], turns, unwatched, self.edge_steps)
         toe_offs = of_kind(contacts.events, "toe_off")["onset"].to_numpy()
         steps["double_support_time"] = support_times(strikes["onset"].to_numpy(), toe_offs)[numbers > 0]
-        motions, pendulum, lacking = self._trunk_motions(workspace, trunk)
         tables = with_trunk_columns(steps, stride_table(steps), motions, pendulum, self.length_factor)
         steps, strides, bouts = tables["steps"], tables["strides"], bout_table(steps)
         tables |= {"bouts": bouts, "turns": _with_steps(turning, steps)}
