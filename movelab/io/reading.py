@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -16,7 +17,7 @@ from movelab.io.archives import is_archive
 from movelab.io.devices import actigraph, axivity, edf, geneactiv
 from movelab.io.event_tables import read_event_table
 from movelab.io.gathering import gather
-from movelab.io.lab import bids_files, c3d, motive, opensim, plate_text, qualisys, vicon
+from movelab.io.lab import bids_files, c3d, gaittoolbox, motive, opensim, plate_text, qualisys, vicon
 from movelab.io.lab.c3d_file import is_c3d
 from movelab.io.lab.marked_events import without_events
 from movelab.io.options import Options, check_options
@@ -58,6 +59,7 @@ READERS = (
     Reader(recognises=opensim.is_mot, contents=opensim.read_mot, events=without_events),
     Reader(recognises=vicon.is_vicon, contents=vicon.read_vicon, events=vicon.vicon_events),
     Reader(recognises=qualisys.is_qualisys, contents=qualisys.read_qualisys, events=qualisys.qualisys_events),
+    Reader(recognises=gaittoolbox.is_gaittoolbox, contents=gaittoolbox.read_gaittoolbox, events=without_events),
     Reader(recognises=motive.is_motive, contents=motive.read_motive, events=without_events),
     Reader(recognises=plate_text.is_plate_text, contents=plate_text.read_plate_text, events=without_events),
     Reader(recognises=axivity.is_cwa, contents=axivity.read_cwa, events=without_events),
@@ -131,12 +133,18 @@ def read(
             existing_file(one)
     if len(paths) > 1:
         source = ", ".join(one.name for one in paths[:3]) + (", ..." if len(paths) > 3 else "")
-        return assemble(gather(paths, partial(_contents, options=options)), options, source)
+        return _assembled(paths, options, source)
     file = paths[0].resolve() if paths[0].is_dir() else paths[0]
     with naming(file):
         if file.is_file() and (finished := reader_of(file, options.trial).recording):
             return finished(file, options)
-        return assemble(gather([file], partial(_contents, options=options)), options, file.name)
+        return _assembled([file], options, file.name)
+
+
+def _assembled(paths: list[Path], options: Options, source: str) -> xr.Dataset:
+    # A damaged file may hold numbers whose squares overflow. The checks refuse or note those, so no warning is needed.
+    with np.errstate(over="ignore", invalid="ignore"):
+        return assemble(gather(paths, partial(_contents, options=options)), options, source)
 
 
 def _contents(file: Path, options: Options) -> Contents | None:

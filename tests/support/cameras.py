@@ -1,9 +1,10 @@
-"""Recordings of cameras: a simulated trial's on a clock of their own, and two public sets in their authors' layouts."""
+"""Recordings of cameras: a simulated trial's on a clock of their own, and two public sets."""
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
+import movelab as ml
 from movelab.core.recording import make_recording
 
 
@@ -23,14 +24,8 @@ def hidden(cameras, markers, start, end):
 def neura(data):
     """The pelvis sensor and the optical positions. By the authors, the latter start 11.19 s into the former."""
     folder = data / "original" / "neura"
-    imu = pd.read_csv(folder / "imu" / "S02-Trial-Walk-1-000_00B40B91.txt", comment="/")
-    channels = {"acc": imu.filter(like="Acc_").to_numpy(), "gyr": np.degrees(imu.filter(like="Gyr_").to_numpy())}
-    points = pd.read_csv(folder / "vicon" / "S02-Trial-Walk-1.csv", comment="/").filter(regex="^[A-Z]")
-    position, names = points.to_numpy().reshape(len(points), -1, 3), [name[:-2] for name in points.columns[::3]]
-    return (
-        make_recording(channels, rate=100, sensors=["lower_back"]),
-        make_recording({"position": position}, rate=100, markers=names),
-    )
+    sensor = ml.read(folder / "imu" / "S02-Trial-Walk-1-000_00B40B91.txt", sensor="lower_back")
+    return sensor, ml.read(folder / "vicon" / "S02-Trial-Walk-1.csv")
 
 
 def gaitmap(data):
