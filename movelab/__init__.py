@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import balance, gait, hand, samples, signal, simulate, stats
+    from movelab import balance, gait, hand, samples, signal, simulate, stats, transfers
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -59,6 +59,7 @@ __all__ = [
     "simulate",
     "stats",
     "sync",
+    "transfers",
     "tune",
 ]
 
@@ -90,6 +91,7 @@ __getattr__, __dir__ = lazy_names(
         "simulate": "simulate",
         "stats": "stats",
         "sync": "reference.synchronising",
+        "transfers": "transfers",
         "tune": "study.tuning",
     },
 )

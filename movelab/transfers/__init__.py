@@ -1,0 +1,5 @@
+"""Standing up, sitting down, lying down, and the Timed Up and Go."""
+
+from movelab.transfers.rise_transfers import RiseTransfers
+
+__all__ = ["RiseTransfers"]
