@@ -9,10 +9,12 @@ dependencies:
   - bokeh>=3.9
   - charset-normalizer>=3.3
   - dask>=2025.1
+  - distributed>=2025.1
   - h5netcdf>=1.6
   - h5py>=3.12
   - holoviews>=1.23
   - ipywidgets>=8.1
+  - joblib>=1.4
   - jupyter_bokeh>=4.0
   - jupyterlab>=4.4
   - llvmlite>=0.44

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from movelab.reference.comparison import compare
     from movelab.reference.reading import read_reference
     from movelab.reference.synchronising import sync
+    from movelab.study.batching import batch
     from movelab.study.reading import read_study
     from movelab.study.tuning import tune
     from movelab.widgets.catalogue import explore
@@ -40,6 +41,7 @@ __all__ = [
     "align",
     "analyze",
     "balance",
+    "batch",
     "compare",
     "dashboard",
     "explore",
@@ -72,6 +74,7 @@ __getattr__, __dir__ = lazy_names(
         "align": "core.alignment",
         "analyze": "analysis",
         "balance": "balance",
+        "batch": "study.batching",
         "compare": "reference.comparison",
         "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",

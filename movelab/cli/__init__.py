@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from movelab._version import __version__
-from movelab.cli import analyze, info, lab, serve, simulate, sync, tune
+from movelab.cli import analyze, batch, info, lab, serve, simulate, sync, tune
 from movelab.cli.options import with_option_hint
 from movelab.cli.output import say
 from movelab.errors import InputError
@@ -16,7 +16,7 @@ from movelab.errors import InputError
 __all__ = ["main"]
 
 BAD_INPUT = 2
-COMMANDS = (lab.lab, serve.serve, info.info, analyze.analyze, sync.sync, tune.tune, simulate.simulate)
+COMMANDS = (lab.lab, serve.serve, info.info, analyze.analyze, batch.batch, sync.sync, tune.tune, simulate.simulate)
 
 # Without rich, square brackets in a file's name or a unit are never taken for markup.
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)

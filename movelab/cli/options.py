@@ -20,6 +20,10 @@ Offset = Annotated[
     ),
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="How many local processes share the work.")]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on, such as tcp://10.0.0.5:8786.")
+]
 Port = Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")]
 
 #: The keywords of `movelab.read` that the user gave.
