@@ -32,9 +32,9 @@ _SIDES = {
 _NUMBERS = {"onset": "time", "duration": "time", "end": "time", "length": "position", "angle": None}
 
 
-def read_event_table(file: Path, date_order: str | None = None) -> pd.DataFrame:
+def read_event_table(file: Path) -> pd.DataFrame:
     """Onsets that are dates become seconds since 1970, and times of day become seconds since midnight."""
-    table = load_table(file, lambda name: _own_name(name) or _synonym(name), as_text=True)
+    table = load_table(file, lambda name: _own_name(name) or _synonym(name), as_text=True, whole_rows=True)
     keys = _keys(table.names)
     columns = {}
     for name in table.names:
@@ -44,7 +44,7 @@ def read_event_table(file: Path, date_order: str | None = None) -> pd.DataFrame:
         if key is None:
             columns[name] = table.inferred(name)
         elif _NUMBERS.get(key) == "time" and holds_stamps(table, name):
-            columns[key] = _seconds(table, name, date_order, unwrap=key != "duration")
+            columns[key] = _seconds(table, name, unwrap=key != "duration")
         elif key in _NUMBERS:
             columns[key] = table.numbers(name) * _factor(key, split_unit(name)[1], table.numbers(name))
         else:
@@ -54,7 +54,10 @@ def read_event_table(file: Path, date_order: str | None = None) -> pd.DataFrame:
             columns[key] = words.astype("str")
     if "end" in keys.values() and "onset" in columns:
         columns["duration"] = columns.pop("end") - columns["onset"]
-    return check_events(pd.DataFrame(columns, index=table.cells.index), "This table")
+    events = check_events(pd.DataFrame(columns, index=table.cells.index), "This table")
+    if table.notes:
+        events.attrs["notes"] = table.notes
+    return events
 
 
 def is_event_header(names: Iterable[str]) -> bool:
@@ -79,8 +82,8 @@ def _keys(names: list[str]) -> dict[str, str]:
     return {name: key for name, key in keys.items() if key != "end" or "duration" not in keys.values()}
 
 
-def _seconds(table: Table, name: str, date_order: str | None, unwrap: bool) -> np.ndarray:
-    stamps = parse_stamps(table.words(name), name, date_order)
+def _seconds(table: Table, name: str, unwrap: bool) -> np.ndarray:
+    stamps = parse_stamps(table.words(name), name, remedy="Write them with the year first, as in 2024-03-31.")
     seconds = stamps.seconds - (0 if stamps.offset is None else stamps.offset)
     if stamps.days is not None:
         return stamps.days * DAY + seconds

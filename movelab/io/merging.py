@@ -45,7 +45,9 @@ def merge(parts: list[Part]) -> Contents:
     if len(parts) == 1:
         return parts[0].contents
     notes = [f"Merged {listed(str(part.path) for part in parts)}."]
-    notes += [f"{part.path}: {note}" for part in parts for note in part.contents.notes]
+    for note in dict.fromkeys(note for part in parts for note in part.contents.notes):
+        files = [str(part.path) for part in parts if note in part.contents.notes]
+        notes.append(note if len(files) == len(parts) else f"{', '.join(files)}: {note}")
     parts, start = _on_one_clock(parts, notes)
     labels = _sensor_labels(parts, notes)
     labelled = list(zip(parts, labels, strict=True))

@@ -33,4 +33,4 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     """Names for a message, which stays short however many and long they are."""
     every = list(names)
     more = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(repr(name[:60]) for name in every[:most]) + more
+    return ", ".join(repr(name[:100]) for name in every[:most]) + more

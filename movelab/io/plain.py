@@ -4,6 +4,7 @@ Reading has three steps, so that a long file can be taken in parts: `plan_of` lo
 `tables.tables_in_parts` parses the rows, and `contents_of` makes streams of them.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,8 @@ def plan_of(file: Path, options: Options) -> Plan:
             break
     apply_columns(plan, options.columns)
     for name in plan.layout.repeated:
-        if name in (*plan.signals, plan.time) and not options.columns:
+        numbers_again = name == plan.time and plan.layout.first_numbers(name)
+        if name in (*plan.signals, plan.time) and not options.columns and not numbers_again:
             raise named_twice(name)
     plan.signals = {name: plan.signals[name] for axes in _usable_groups(plan, options) for name in axes.values()}
     if not plan.signals:
@@ -61,11 +63,22 @@ def contents_of(plan: Plan, table: Table, options: Options) -> Contents:
     notes = [*table.notes, *plan.notes]
     stated = check_options(**plan.stated)
     time, start = _times(plan, table, options, options.rate or stated.rate, notes)
-    streams = [_stream(plan, table, axes, time, notes) for axes in _groups(plan.signals)]
+    # Tables that were pasted side by side each bring their time column, under the same name.
+    names = plan.layout.names
+    again = {
+        at: _times(replace(plan, time=name), table, options, options.rate or stated.rate, notes)[0]
+        for at, name in enumerate(names)
+        if plan.time in plan.layout.repeated and name == f"{plan.time}_{at + 1}"
+    }
+    streams = []
+    for axes in _groups(plan.signals):
+        before = [own for at, own in again.items() if at < min(map(names.index, axes.values()))]
+        streams.append(_stream(plan, table, axes, before[-1] if before else time, notes))
     split = by_source(streams, table, plan.source, plan.unsure, notes) if plan.source else None
     if plan.unsure and not split:
         _check_gravity(plan, streams[0], notes)
     used = {*plan.signals, plan.time, plan.date, None if plan.time else plan.counter, split and plan.source}
+    used |= {names[at] for at in again}
     if unused := [name for name in table.names if name not in used]:
         notes.append(f"Left out the column(s) {listed(unused)}.")
     simulated = table.stated.get("simulated", "").lower() in ("true", "yes", "1")
@@ -178,7 +191,7 @@ def _no_movement(plan: Plan) -> InputError:
     names = plan.layout.names
     keys = {key_of(split_unit(name)[0]) for name in names}
     if {"file", "person"} <= keys:
-        return InputError("This table holds a study, and no acceleration. Open it with movelab.read_study(path).")
+        return NoMovementError("This table holds a study, and no acceleration. Open it with movelab.read_study(path).")
     if is_event_header(names):
         return NoMovementError(
             "This table holds events, and no acceleration. Open it with movelab.read_reference(path)."

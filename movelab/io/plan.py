@@ -14,6 +14,7 @@ from movelab.errors import InputError, unknown_name
 from movelab.io.columns import Column, hint_in, understand
 from movelab.io.names import key_of, listed, split_unit, unaccented
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options, check_options
+from movelab.io.places import place_in
 from movelab.io.sniffing import Layout
 from movelab.io.stamps import is_stamp
 from movelab.io.streams import Contents
@@ -25,6 +26,7 @@ _RATE_FIELD = re.compile(
     r"(sampl(e|ing)|update|output|measurement|data)_?(rate|freq(uency)?)|rate|fs|frequency|abtast(rate|frequenz)"
     r"|fre[cq]uen(za|ce|cia)(_di_campionamento|_d.echantillonnage|_de_muestreo)?"
 )
+_EPOCHS = ("utc", "gmt", "unix", "posix", "epoch")
 _OTHER_SENSORS = re.compile(r"orientation|quaternion|euler|rotation.?(vector|matrix)|location|position|gps|attitude")
 
 
@@ -88,6 +90,7 @@ def plan_from_names(file: Path, layout: Layout, options: Options) -> Plan:
     if not layout.headed:
         _by_position(plan)
     _name_bare_axes(plan, options)
+    _drop_false_labels(plan)
     _read_header(plan, options)
     return plan
 
@@ -182,7 +185,8 @@ def _choose_clock(plan: Plan, columns: dict[str, Column]) -> None:
         return
     plan.time = max(clocks, key=merit)
     cells = layout.first_cells(plan.time)
-    plan.time_unit = "" if cells and is_stamp(cells[0]) else columns[plan.time].unit
+    unit = columns[plan.time].unit
+    plan.time_unit = "" if (cells and is_stamp(cells[0])) or unit.lower() in _EPOCHS else unit
     if cells and re.match(r"\d\d?:\d\d:", cells[0]):
         plan.date = next((name for name in dates if name not in clocks), None)
 
@@ -218,6 +222,16 @@ def _name_bare_axes(plan: Plan, options: Options) -> None:
         quantity = quantity or (given[0] if len(given) == 1 else "")
         plan.signals = {name: replace(column, quantity=quantity or "acc") for name, column in plan.signals.items()}
         plan.unsure = not quantity
+
+
+def _drop_false_labels(plan: Plan) -> None:
+    """In `Rot_x [deg/s]`, Rot is an unknown word for the quantity, and no sensor, if each quantity is there once."""
+    inertial = {name: column for name, column in plan.signals.items() if column.quantity in INERTIAL}
+    pairs = {(column.quantity, column.label) for column in inertial.values()}
+    if len(pairs) == len(dict(pairs)) and len({label for _, label in pairs}) > 1:
+        for name, column in inertial.items():
+            if not hint_in(name)[0] and not place_in(column.label):
+                plan.signals[name] = replace(column, label="")
 
 
 def _read_header(plan: Plan, options: Options) -> None:

@@ -16,6 +16,7 @@ MOST_COLUMNS = 5000
 LINES_SEARCHED = 300
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "?", "."}
 GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+" for mark in ".,"}
+WRAPPED = r'^"((?:[^"\r\n]++|"")++)"(?=\r?$)'
 # Among separators that split the rows equally well the earlier wins, since a comma may be a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|//|%)[#/% ]*")
@@ -32,12 +33,14 @@ class Layout:
 
     `above` holds the lines over the header, and `rows` the cells of the first rows. Without a header, `headed` is false
     and the `names` are column_1, column_2 and so on. No name is there twice; `unnamed` are those made up.
+    `wrapped` says that each whole line is in quotes, as saved by a spreadsheet that expected another separator.
     """
 
     names: list[str]
     unnamed: frozenset[str]
     repeated: list[str]
     headed: bool
+    wrapped: bool
     separator: str
     decimal: str
     skip: int
@@ -78,9 +81,12 @@ def sniff(file: Path, expects: Expects, *, as_text: bool = False) -> Layout:
     Failing that, it is the line over the first row of numbers. `as_text` is for tables of words, which have a header.
     """
     lines, notes = first_lines(file, LINES_SEARCHED, exact=as_text)
+    last = [line for line in lines if line.strip()][-6:-1]
+    if wrapped := bool(last) and all(re.fullmatch(WRAPPED, line) and re.search(r"[,;\t]", line) for line in last):
+        lines = [re.sub(WRAPPED, r"\1", line).replace('""', '"') for line in lines]
     known, row, separator = _named_header(lines, expects)
     headed = True
-    following = [line for line in lines[row + 1 :] if line.strip(' \t,;|"')][:8]
+    following = [line for line in lines[row + 1 : row + 30] if line.strip(' \t,;|"')][:8]
     over_numbers = any(_values_in(split_cells(line, separator)) >= 2 for line in following)
     if not as_text and (known < 2 or not over_numbers) and (found := _first_numbers(lines)):
         row, separator, headed = found
@@ -103,6 +109,7 @@ def sniff(file: Path, expects: Expects, *, as_text: bool = False) -> Layout:
         unnamed=frozenset(new for new, old in zip(unique, written, strict=True) if not old),
         repeated=[name for name, count in Counter(written).items() if name and count > 1],
         headed=headed,
+        wrapped=wrapped,
         separator=separator,
         decimal=_table_decimal([cell for cells in rows for cell in cells[:50]], separator),
         skip=skip,
@@ -227,7 +234,7 @@ def _with_rows_below(
     for row in range(skip, min(skip + 4, len(lines))):
         cells = split_cells(_uncommented(lines[row]), separator)
         cells = [*cells, *[""] * len(names)][: len(names)]
-        if not any(cells) or all(re.fullmatch(r"[-=:]{3,}|", cell) for cell in cells):
+        if not any(cells) or all(re.fullmatch(r"[-=:–]*", cell) for cell in cells):
             pass
         elif {cell.upper() for cell in cells} <= {"CAL", "RAW", "UNCAL", ""}:  # Shimmer's older software
             names = [f"{name} {cell}".strip() for name, cell in zip(names, cells, strict=True)]

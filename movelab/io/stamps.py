@@ -25,13 +25,28 @@ _DATE = (
     r"|(?P<name_first>[a-z]{3,10})[. ]+(?P<day_second>00?),? +(?P<year_last>0000)"
 )
 _TIME = r"(?:(?P<hour>0+)[:.-])?(?P<minute>0+)[:.-](?P<second>00?)(?:(?P<point>[.,:_])(?P<fraction>0+))?"
-_ZONE = r"(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_hour>00?):?(?P<zone_minute>00)?)?"
+_ZONES = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+}
+_ZONE = rf"(?P<utc>{'|'.join(_ZONES)})? ?(?:(?P<sign>[-+])(?P<zone_hour>00?):?(?P<zone_minute>00)?)?"
 _END = rf" ?(?:(?P<half>[ap])\.? ?m\.?)? ?{_ZONE} *"
 _DATED = re.compile(rf"[' ]*(?:[a-z]{{2,10}}\.?,? )??(?:{_DATE})(?:[t _,]+{_TIME})?{_END}")
 _UNDATED = re.compile(
-    rf"[' ]*(?:(?P<hour>0+):)?(?P<minute>0+):(?P<second>00?)(?:(?P<point>[.,:])(?P<fraction>0+))?{_END}"
+    r"[' ]*(?:(?P<days>0+) days?,? )?"
+    rf"(?:(?P<hour>0+):)?(?P<minute>0+):(?P<second>00?)(?:(?P<point>[.,:])(?P<fraction>0+))?{_END}"
 )
 _DOTTED = re.compile(r"[' ]*(?P<hour>00?)\.(?P<minute>00)\.(?P<second>00)(?P<point>[.,])(?P<fraction>0+) *")
+_SAY_WHICH = 'Say which: date_order="dmy" or date_order="mdy".'
 _PARTS = ("a", "b", "c", "hour", "minute", "second", "fraction", "offset")
 
 
@@ -54,7 +69,7 @@ def is_stamp(cell: str) -> bool:
     return len(cell) <= _LONGEST and _match(re.sub(r"\d", "0", unaccented(cell))) is not None
 
 
-def parse_stamps(cells: pd.Series, name: str, order: str | None = None) -> Stamps:
+def parse_stamps(cells: pd.Series, name: str, order: str | None = None, remedy: str = _SAY_WHICH) -> Stamps:
     """`cells` is indexed by line. `order` is that of day, month and year, where the dates leave it open."""
     filled = cells.dropna()
     letters = _letters(filled)
@@ -86,7 +101,7 @@ def parse_stamps(cells: pd.Series, name: str, order: str | None = None) -> Stamp
         raise _no_time(filled, int(wrong.argmax()), name)
     seconds = 3600 * parts["hour"] + 60 * parts["minute"] + parts["second"] + fraction
     notes: list[str] = []
-    days = _days(parts, matches, order, filled, name, notes) if dated else None
+    days = _days(parts, matches, order, filled, name, remedy, notes) if dated else None
     zoned = any(match.groupdict().get("utc") or match.groupdict().get("sign") for match in matches)
 
     def spread(values: np.ndarray) -> np.ndarray:
@@ -155,6 +170,10 @@ def _parts_of(match: re.Match[str], letters: np.ndarray) -> dict[str, np.ndarray
             parts["hour"], parts["minute"], parts["second"] = parts["minute"], parts["second"], 0
     if found.get("half"):
         parts["hour"] = parts["hour"] % 12 + (12 if found["half"] == "p" else 0)
+    if found.get("days"):
+        parts["hour"] = parts["hour"] + 24 * number("days")
+    if found.get("utc"):
+        parts["offset"] = 3600 * _ZONES[found["utc"]]
     if found.get("sign"):
         parts["offset"] = int(f"{found['sign']}1") * (3600 * number("zone_hour") + 60 * number("zone_minute"))
     return parts
@@ -166,6 +185,7 @@ def _days(
     order: str | None,
     cells: pd.Series,
     name: str,
+    remedy: str,
     notes: list[str],
 ) -> np.ndarray:
     first = matches[0]
@@ -193,8 +213,7 @@ def _days(
         np.ptp(days) <= np.ptp(readings[chosen]) + 20 and (days != readings[chosen]).any() for days in readings.values()
     ):
         raise InputError(
-            f"In the column {name!r}, {cells.iloc[0][:40]!r} may have the day or the month first. Say which: "
-            'date_order="dmy" or date_order="mdy".'
+            f"In the column {name!r}, {cells.iloc[0][:40]!r} may have the day or the month first. {remedy}"
         )
     if not certain and not order:
         notes.append(f"The dates in {name!r} were read with the {'day' if chosen == 'dmy' else 'month'} first.")

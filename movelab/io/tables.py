@@ -12,7 +12,17 @@ import pandas as pd
 
 from movelab.errors import InputError
 from movelab.io.names import key_of, split_unit
-from movelab.io.sniffing import GROUPED, MISSING, MOST_COLUMNS, Expects, Layout, decimal_mark, sniff, split_cells
+from movelab.io.sniffing import (
+    GROUPED,
+    MISSING,
+    MOST_COLUMNS,
+    WRAPPED,
+    Expects,
+    Layout,
+    decimal_mark,
+    sniff,
+    split_cells,
+)
 from movelab.io.text import NoMovementError, blocks_of, check_text_size, load_utf8
 from movelab.io.workbooks import is_workbook, sheets_of
 
@@ -30,7 +40,7 @@ __all__ = [
 
 # pandas is quickest on blocks that fit the processor's cache.
 _BLOCK = 2**22
-_ROWS_COMPARED = 200
+_FEWEST_COMPARED, _ROWS_COMPARED = 10, 200
 
 
 @dataclass(frozen=True)
@@ -105,16 +115,17 @@ def naming(file: Path) -> Iterator[None]:
         raise InputError(f"{file.name} cannot be read: {error.strerror or error}.") from error
 
 
-def load_table(file: Path, expects: Expects, *, as_text: bool = False) -> Table:
+def load_table(file: Path, expects: Expects, *, as_text: bool = False, whole_rows: bool = False) -> Table:
     """The table in a text file or a workbook. Its header is the line with most names for which `expects` is true.
 
-    With `as_text` every cell stays as it was written; without, columns of plain numbers are parsed at once.
+    With `as_text` every cell stays as it was written; without, columns of plain numbers are parsed at once, and a
+    last row that is cut off is left out. `whole_rows` does that for a long table of text too.
     """
     with _table_file(file, expects, as_text=as_text) as text:
         layout = sniff(text, expects, as_text=as_text)
         if twice := next(filter(expects, layout.repeated), None):
             raise named_twice(twice)
-        return load_rows(text, layout, as_text=as_text, strict=any(map(expects, layout.names)))
+        return load_rows(text, layout, as_text=as_text, whole_rows=whole_rows, strict=any(map(expects, layout.names)))
 
 
 @contextmanager
@@ -138,22 +149,26 @@ def named_twice(name: str) -> InputError:
     return InputError(f"Each column has its own name, but {name!r} is there twice. Rename or remove one.")
 
 
-def load_rows(file: Path, layout: Layout, *, as_text: bool = False, strict: bool = True) -> Table:
+def load_rows(
+    file: Path, layout: Layout, *, as_text: bool = False, strict: bool = True, whole_rows: bool = False
+) -> Table:
     """All the rows of a file that was sniffed. `strict` refuses cells beyond the header's last name."""
     check_text_size(file)
     if not as_text and file.stat().st_size > 2 * _BLOCK:
         # Parsed whole, a table that fails gets the message that names its line.
         with suppress(InputError):
-            parts = list(tables_in_parts(file, layout, strict=strict))
+            parts = list(tables_in_parts(file, layout, size=_BLOCK, strict=strict))
             if parts and all(part.cells.dtypes.equals(parts[0].cells.dtypes) for part in parts):
                 return replace(parts[-1], cells=pd.concat([part.cells for part in parts]))
     body, notes = load_utf8(file, skip=layout.skip, exact=as_text)
     if not as_text:
+        body = _without_cut_row(_without_footer(body, layout, notes), layout, notes)
+    elif whole_rows and len(layout.rows) > _FEWEST_COMPARED:
         body = _without_cut_row(body, layout, notes)
     return _table(_parsed(body, layout, layout.skip + 1, as_text), layout, notes, as_text, strict)
 
 
-def tables_in_parts(file: Path, layout: Layout, *, size: int = _BLOCK, strict: bool = True) -> Iterator[Table]:
+def tables_in_parts(file: Path, layout: Layout, *, size: int, strict: bool = True) -> Iterator[Table]:
     """The rows of a file that was sniffed, about `size` bytes at a time. Each part has all the notes so far."""
     notes: list[str] = []
     line = layout.skip + 1
@@ -167,6 +182,22 @@ def tables_in_parts(file: Path, layout: Layout, *, size: int = _BLOCK, strict: b
 def _table(cells: pd.DataFrame, layout: Layout, notes: list[str], as_text: bool, strict: bool) -> Table:
     named = _named(_without_blanks(cells, as_text), layout, strict)
     return Table(named, layout.comments, layout.decimal, list(dict.fromkeys(layout.notes + notes)))
+
+
+def _without_footer(body: bytes, layout: Layout, notes: list[str]) -> bytes:
+    """Remarks below the last row: lines that begin with a letter and fill two cells at most."""
+    lines = body[-4096:].splitlines(keepends=True)[1:]
+    footer: list[bytes] = []
+    for line in reversed(lines):
+        cells = [cell for cell in split_cells(line.decode(errors="replace").strip(), layout.separator) if cell]
+        words = bool(cells) and cells[0][0].isalpha() and (len(cells) <= 2 or layout.separator == " ")
+        if cells and not (words and layout.rows and not layout.rows[0][0][:1].isalpha()):
+            break
+        footer.append(line)
+    if not any(line.strip(b' \t\r\n,;|"') for line in footer):
+        return body
+    notes.append("Left out the text below the table.")
+    return body[: -sum(map(len, footer))]
 
 
 def _without_cut_row(body: bytes, layout: Layout, notes: list[str]) -> bytes:
@@ -187,7 +218,7 @@ def _without_cut_row(body: bytes, layout: Layout, notes: list[str]) -> bytes:
         return len(number[1] or "") + bool(number[2]) if number else -1
 
     fewer_cells = len(last) < min(map(len, before), default=len(layout.names))
-    fewer_digits = len(before) >= 10 and digits(last) < min(map(digits, before))
+    fewer_digits = len(before) >= _FEWEST_COMPARED and digits(last) < min(map(digits, before))
     if fewer_cells or fewer_digits or re.fullmatch(r"[-+]|[-+]?[\d.,]+[eE][-+]?", last[-1]):
         notes.append("The last line is cut off, and was left out.")
         return body[: len(body) - len(lines[-1])]
@@ -198,6 +229,8 @@ def _parsed(body: bytes, layout: Layout, first_line: int, as_text: bool) -> pd.D
     """Whole lines as cells, indexed by their line."""
     if not as_text and (b"#" in body or b"%" in body or (b"/" in body and b"\n//" in body)):
         body = re.sub(rb"(?m)^(?:#(?!N/A)|//|%)[^\r\n]*", b"", body)
+    if layout.wrapped:
+        body = re.sub(WRAPPED.encode(), rb"\1", body, flags=re.MULTILINE).replace(b'""', b'"')
     if b"\r\r\n" in body[: 2**16]:
         body = body.replace(b"\r\r\n", b"\n")
     # An empty first row keeps pandas from judging the table's width by a short or blank one.

@@ -1,6 +1,8 @@
 """Opening a reference: the true events of a recording."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pandas as pd
@@ -120,7 +122,10 @@ def _open(file: Path, trial: str | None, source: str | None) -> pd.DataFrame | x
         return read(file, trial=trial)
     try:
         with naming(file):
-            return without_marks(check_events(reader.events(file, trial, source if reader.sources else None)), file)
+            stored = reader.events(file, trial, source if reader.sources else None)
+            events = without_marks(check_events(stored), file)
+            events.attrs = stored.attrs | events.attrs
+            return events
     except InputError:
         if source or reader.sources or (cameras := _laboratory(file, trial)) is None:
             raise
@@ -159,7 +164,14 @@ def _cameras_in(path: PathLike | xr.Dataset, trial: str | None) -> xr.Dataset:
 
 
 def _on_clock_of(events: pd.DataFrame, recording: xr.Dataset) -> pd.DataFrame:
-    """Events are on the clock of the recording's file, unless more of them fit when counted from its first sample."""
-    moved = events["onset"] - recording.attrs.get("clock_origin", 0.0)
-    span = span_of(recording)
-    return events.assign(onset=moved) if moved.between(*span).sum() >= events["onset"].between(*span).sum() else events
+    """Events are on the clock of the recording's file, unless more fit from its first sample, or as dates or times."""
+    origins = [recording.attrs.get("clock_origin", 0.0), 0.0]
+    with suppress(ValueError):
+        start = datetime.fromisoformat(recording.attrs.get("start", ""))
+        wall = start.replace(tzinfo=UTC).timestamp()
+        origins += [start.timestamp() if start.tzinfo else wall, wall]
+        # A time of day can be taken for seconds from the start, so it counts only if no event fits as those.
+        if not events["onset"].between(*span_of(recording)).any():
+            origins.append(wall % 86_400)
+    origin = max(origins, key=lambda one: (events["onset"] - one).between(*span_of(recording)).sum())
+    return events.assign(onset=events["onset"] - origin)
