@@ -7,12 +7,14 @@ import numpy as np
 import xarray as xr
 
 from movelab.core.mounting import clean_mounting
+from movelab.core.ticks import even_clock, ticks_of
 from movelab.errors import InputError
 
 G = 9.80665
 DEVICE_AXES = ["x", "y", "z"]
 BODY_AXES = ["v", "ml", "ap"]
 UNKNOWN_PLACE = "unknown"
+_BLOCK = 2**20
 
 INERTIAL = ("acc", "gyr", "mag")
 UNITS = {"acc": "m/s^2", "gyr": "deg/s", "mag": "uT", "position": "m", "force": "N", "moment": "N m", "cop": "m"}
@@ -33,7 +35,7 @@ DIMENSIONS = {
 
 
 def make_recording(
-    channels: Mapping[str, np.ndarray],
+    channels: Mapping[str, Any],
     *,
     rate: float,
     sensors: Sequence[str] = (UNKNOWN_PLACE,),
@@ -51,11 +53,11 @@ def make_recording(
 
     Each channel, named as in `UNITS`, has the shape (samples, sensors or markers or plates, 3), or (samples, 3) where
     there is one. Plates run at `plate_rate`, or else at `rate`. `facts` that are not None, such as `height` or
-    `simulated`, become attributes.
+    `simulated`, become attributes. Dask arrays stay lazy.
     """
     variables = {}
     for name, values in channels.items():
-        array = np.asarray(values, dtype=float)
+        array = values.astype(float) if hasattr(values, "dask") else np.asarray(values, dtype=float)
         attrs = {"units": UNITS[name], "long_name": LONG_NAMES[name]}
         variables[name] = (DIMENSIONS[name], array[:, None] if array.ndim == 2 else array, attrs)
     recording = xr.Dataset(variables)
@@ -63,7 +65,9 @@ def make_recording(
     labels = {"sensor": sensors, "axis": DEVICE_AXES, "marker": markers, "plate": plates, "space": DEVICE_AXES}
     coords: dict[str, Any] = {name: list(values) for name, values in labels.items() if name in recording.dims}
     for clock, clock_rate in (("time", rate), ("plate_time", plate_rate or rate)):
-        if clock in recording.dims:
+        if clock in recording.dims and is_lazy(recording):
+            recording = recording.assign_coords(even_clock(range(recording.sizes[clock]), clock_rate, clock))
+        elif clock in recording.dims:
             coords[clock] = (clock, np.arange(recording.sizes[clock]) / clock_rate, {"units": "s"})
     if "sensor" in recording.dims:
         mountings = [mounting] * len(sensors) if isinstance(mounting, str) else mounting
@@ -117,13 +121,16 @@ def check_recording(recording: object) -> xr.Dataset:
 
 def rate_of(data: xr.Dataset | xr.DataArray, clock: str = "time") -> float:
     """The sampling rate in Hz, measured on the clock itself, since slicing leaves `attrs["rate"]` behind."""
+    if (rule := ticks_of(data, clock)) and len(rule.ticks) > 1:
+        return float(f"{rule.rate / rule.ticks.step:.10g}")
     time = data[clock].to_numpy()
     if time.dtype.kind not in "fiu":
         raise InputError(f"A recording's {clock} is in seconds from its start, but here it is {time.dtype}.")
     if time.size < 2:
         raise InputError(f"{name_of(data)} has {time.size} sample(s), too few to analyse.")
     interval = (time[-1] - time[0]) / (len(time) - 1)
-    if not interval > 0 or np.abs(np.diff(time) - interval).max() > 0.01 * interval:
+    steps = (np.diff(time[first : first + _BLOCK + 1]) for first in range(0, time.size - 1, _BLOCK))
+    if not interval > 0 or any(np.abs(some - interval).max() > 0.01 * interval for some in steps):
         raise InputError(
             f"A recording is on an even clock, but the samples of {name_of(data)} are not evenly spaced. Mark missing "
             "samples as NaN instead of dropping them, or let movelab.read resample the file."
@@ -131,10 +138,16 @@ def rate_of(data: xr.Dataset | xr.DataArray, clock: str = "time") -> float:
     return float(f"{1 / interval:.10g}")
 
 
-def span_of(recording: xr.Dataset) -> tuple[float, float]:
+def span_of(recording: xr.Dataset | xr.DataArray) -> tuple[float, float]:
     """The times of the first and the last sample."""
     time = recording["time" if "time" in recording.dims else "plate_time"]
     return (float(time[0]), float(time[-1])) if time.size else (np.nan, np.nan)
+
+
+def is_lazy(data: xr.Dataset | xr.DataArray) -> bool:
+    """Whether Dask holds any of the signals, which are then read only as they are needed."""
+    signals = [data] if isinstance(data, xr.DataArray) else data.data_vars.values()
+    return any(signal.chunks is not None for signal in signals)
 
 
 def name_of(data: xr.Dataset | xr.DataArray) -> str:

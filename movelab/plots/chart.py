@@ -1,6 +1,6 @@
 """Charts as plain values. An explorer draws them live; `plots.static` makes HoloViews figures of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +22,8 @@ class Layer:
     data: Mapping[str, Any]
     style: Mapping[str, Any] = field(default_factory=dict)
     label: str = ""
+    #: For a line whose `data` is only an outline: what to draw for a window of time, or for None, the whole.
+    detail: Callable[[tuple[float, float] | None], Mapping[str, Any]] | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -109,6 +111,8 @@ def thinned(x: np.ndarray, y: np.ndarray, buckets: int) -> tuple[np.ndarray, np.
 
 def in_view(layer: Layer, window: tuple[float, float] | None, buckets: int = 1500) -> Mapping[str, Any]:
     """The data worth sending: of a long signal, detail within the window and an outline to both sides of it."""
+    if layer.detail:
+        return layer.detail(window)
     if layer.glyph != "line" or len(x := layer.data["x"]) <= 5 * buckets or (x[1:] < x[:-1]).any():
         return layer.data
     y = layer.data["y"]

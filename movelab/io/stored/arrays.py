@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from movelab.core.ticks import Ticks, ticks_of
 from movelab.errors import InputError
 from movelab.io.stored.values import from_json, to_json
 
@@ -37,30 +38,46 @@ def pack_dataset(dataset: xr.Dataset) -> xr.Dataset:
     names = dict(zip(everything, netcdf_names(everything), strict=True))
     variables = {}
     for name, variable in dataset.variables.items():
-        if isinstance(dataset.indexes.get(name), pd.MultiIndex):
+        rule = ticks_of(dataset, str(name))
+        if not rule and name in dataset.xindexes and isinstance(dataset[name].to_index(), pd.MultiIndex):
             raise InputError(f"netCDF has no stacked dimensions, but {name} is one. Call .unstack() before saving.")
-        values, description = _pack(variable.data)
+        values, description = _pack(_chunked_times(rule) if rule else variable.data)
         native, others = _split_attrs(variable.attrs)
         description |= {"name": name, "attrs": others, "coordinate": name in dataset.coords}
         variables[names[name]] = _variable([names[dim] for dim in variable.dims], values, description, native)
     native, others = _split_attrs(dataset.attrs)
     renamed = {names[dim]: dim for dim in dataset.dims if names[dim] != dim}
-    packed = xr.Dataset(variables, attrs=native | {DESCRIPTION: to_json({"attrs": others, "dimensions": renamed})})
-    return packed.set_coords([names[name] for name in dataset.coords])
+    # An index would load a long clock.
+    coords = xr.Coordinates({names[name]: variables.pop(names[name]) for name in dataset.coords}, indexes={})
+    return xr.Dataset(variables, coords, native | {DESCRIPTION: to_json({"attrs": others, "dimensions": renamed})})
 
 
-def unpack_dataset(group: xr.Dataset) -> xr.Dataset:
+def _chunked_times(rule: Ticks) -> Any:
+    import dask.array
+
+    return rule.at(dask.array.arange(len(rule.ticks), chunks=16 * CHUNK))
+
+
+def unpack_dataset(group: xr.Dataset, clocks: Iterable[xr.Coordinates] = ()) -> xr.Dataset:
+    """`clocks` stand in for the stored coordinates of the same names, which are then not read."""
+    given = {name: clock for clock in clocks for name in clock}
     whole = from_json(group.attrs[DESCRIPTION])
     variables: dict[Hashable, xr.Variable] = {}
     coords: dict[Hashable, xr.Variable] = {}
     for name, variable in group.variables.items():
         # A variable that another program added has no description.
         description = from_json(variable.attrs[DESCRIPTION]) if DESCRIPTION in variable.attrs else {}
+        if name in given:
+            given[name].variables[name].attrs = _joined_attrs(variable.attrs, description.get("attrs", {}))
+            continue
         values = _unpack(variable.data, description) if description else variable.data
         dims = [whole["dimensions"].get(dim, dim) for dim in variable.dims]
         unpacked = xr.Variable(dims, values, _joined_attrs(variable.attrs, description.get("attrs", {})))
         (coords if description.get("coordinate") else variables)[description.get("name", name)] = unpacked
-    return xr.Dataset(variables, coords, _joined_attrs(group.attrs, whole["attrs"]))
+    dataset = xr.Dataset(variables, coords, _joined_attrs(group.attrs, whole["attrs"]))
+    for clock in given.values():
+        dataset = dataset.assign_coords(clock)
+    return dataset
 
 
 def pack_table(table: pd.DataFrame) -> xr.Dataset:

@@ -51,16 +51,16 @@ def kind_of(file: Path) -> str:
 
 
 @contextmanager
-def opened_groups(file: Path, kind: str, *, chunks: Mapping[str, int] | None = None) -> Iterator[dict[str, xr.Dataset]]:
+def opened_groups(file: Path, kind: str, *, lazily: bool = False) -> Iterator[dict[str, xr.Dataset]]:
     """The groups by their paths, as they are stored. Whatever fails within the block is taken for damage.
 
-    With `chunks` the values stay in the file, as Dask arrays, and each chunk is checked only as it is read.
+    A file that is opened `lazily` is not read through for its checksum. Each chunk has its own, checked as it is read.
     """
-    found = kind_of(file) if chunks is None else _stated_kind(file)
+    found = _stated_kind(file) if lazily else kind_of(file)
     if found != kind:
         raise InputError(f"This is a saved {found}, and no {kind}. Open it with {_OPENERS[found]}.")
     with _reporting_damage():
-        groups = xr.open_groups(file, engine="h5netcdf", decode_cf=False, chunks=chunks and dict(chunks))
+        groups = xr.open_groups(file, engine="h5netcdf", decode_cf=False, create_default_indexes=not lazily)
         try:
             yield groups
         finally:

@@ -1,6 +1,5 @@
 """Recordings in netCDF, laid out as xarray would and in chunks along time."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +11,7 @@ from movelab.errors import InputError, unknown_name
 from movelab.io.options import Options, check_options
 from movelab.io.stored.arrays import pack_dataset, unpack_dataset
 from movelab.io.stored.container import kind_of, opened_groups, write_groups
+from movelab.io.stored.lazy import LAZY_CHUNK, StoredArray, clock_like, is_large
 from movelab.io.stored.results import load_result
 from movelab.io.streams import Contents, Stream
 
@@ -22,22 +22,28 @@ def write_recording(recording: xr.Dataset, path: PathLike) -> None:
     write_groups("recording", {"/": pack_dataset(recording)}, path)
 
 
-def load_recording(file: Path, options: Options, *, chunks: Mapping[str, int] | None = None) -> xr.Dataset:
-    """The recording as it was saved, but for what `options` change.
-
-    With `chunks`, such as {"time": 16 * CHUNK}, its signals stay in the file as Dask arrays.
-    """
-    with opened_groups(file, "recording", chunks=chunks) as groups:
-        recording = unpack_dataset(groups["/"])
-        for coordinate in recording.coords.values():
-            coordinate.variable.load()
+def load_recording(file: Path, options: Options, *, lazily: bool | None = None) -> xr.Dataset:
+    """The recording as it was saved, but for what `options` change. A large one's signals stay in the file."""
+    lazily = is_large(file.stat().st_size) if lazily is None else lazily
+    with opened_groups(file, "recording", lazily=lazily) as groups:
+        recording = _left_in_file(groups["/"], file) if lazily else unpack_dataset(groups["/"])
     check_recording(recording)
     return _with_options(recording, options)
 
 
+def _left_in_file(group: xr.Dataset, file: Path) -> xr.Dataset:
+    names = [name for name in ("time", "plate_time") if name in group.variables]
+    clocks = [clock for name in names if (clock := clock_like(group.variables[name], group.attrs.get("rate")))]
+    for name, variable in group.variables.items():
+        if name not in names and set(variable.dims) & set(names) and variable.dtype.kind in "iuf":
+            chunks = tuple(LAZY_CHUNK if dim in names else -1 for dim in variable.dims)
+            variable.data = StoredArray(file, str(name), variable.shape, variable.dtype).chunked(chunks)
+    return unpack_dataset(group, clocks)
+
+
 def stored_contents(file: Path, _options: Options) -> Contents:
     """The recording as streams, to be merged with those of other files."""
-    recording = check_recording(load_recording(file, Options()))
+    recording = check_recording(load_recording(file, Options(), lazily=False))
     clocks = {clock: recording[clock].to_numpy() for clock in ("time", "plate_time") if clock in recording.dims}
     streams = [
         Stream(
