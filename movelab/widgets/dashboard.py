@@ -18,7 +18,7 @@ from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_nam
 from movelab.widgets.jobs import sentence
 from movelab.widgets.notebook import load_scripts
 from movelab.widgets.reading_form import ColumnPicker, Facts
-from movelab.widgets.sources import Opened, Source
+from movelab.widgets.sources import Opened, Source, Truth
 from movelab.widgets.uploads import LIMIT_MB, Dropper, Uploads
 
 _BAR = {"background": "#F1F4F7", "border-bottom": "1px solid #D5DBE1"}
@@ -63,6 +63,7 @@ class Dashboard:
         self._picked: tuple[Path, ...] = ()
         #: References that the visitor has edited, which outlast a change of explorer or recording.
         self._edits: list[tuple[Source, Any]] = []
+        self._given_reference: Any = None
         self._showing = False
         self._uploads = Uploads()
         self._banner = text.html_pane("dashboard-message")
@@ -176,14 +177,17 @@ class Dashboard:
             source, trials = source.with_trial(), source.trials()
             opened = self._opened if self._opened and source == self._source and not anew else source.open()
             edited = next((events for one, events in reversed(self._edits) if one == source), None)
-            opened = opened if edited is None else replace(opened, reference=edited)
-            explorer = explorer_class(name)(opened.recording, opened.reference, method or self._methods.get(name))
+            view = explorer_class(name)
+            truth = opened.events if edited is None else Truth(value=edited)
+            truth = opened.signals if view._compares_signals else truth
+            explorer = view(opened.recording, truth.value, method or self._methods.get(name))
         except Exception as error:
             self._say(sentence(error))
             if opened is None:
                 self._offer_columns(source)
         else:
-            explorer._opened_by(opened.code)
+            explorer._opened_by(opened.code + truth.code)
+            self._given_reference = truth.value
             if self.explorer is not None:
                 self.explorer._close()
             title = next((title for title, one in self._sources.items() if one.files == source.files != ()), None)
@@ -191,7 +195,7 @@ class Dashboard:
             self.explorer, self._name, self._source, self._opened = explorer, name, source, opened
             self._page.objects, self._picking.objects, self._picker = [explorer.__panel__()], [], None
             self._waiting_reference = self._waiting_reference if source.sample else None
-            self._say(opened.problem)
+            self._say(truth.problem)
             self._facts.show(source.options)
             self._trials.visible = len(trials) > 1
             self._set(self._trials, trials, opened.recording.attrs.get("trial", source.options.get("trial")))
@@ -205,8 +209,8 @@ class Dashboard:
             return
         if self.explorer.method is not None:
             self._methods[self._name] = self.explorer.method
-        if self.explorer.reference is not None and self.explorer.reference is not self._opened.reference:
-            self._edits.append((self._source, self.explorer.reference))
+        if (events := self.explorer._reference_made(self._given_reference)) is not None:
+            self._edits.append((self._source, events))
 
     def _offer_columns(self, source: Source) -> None:
         """Where a table could not be read by itself, let the visitor say what it holds."""
@@ -241,8 +245,9 @@ class Dashboard:
     def _check(self) -> None:
         """Raise what is wrong with any of the files that the page was given."""
         for source in self._sources.values():
-            if source.files and (problem := source.with_trial().open().problem):
-                raise InputError(problem)
+            opened = source.with_trial().open() if source.files else None
+            if opened and opened.events.problem and opened.signals.value is None:
+                raise InputError(opened.events.problem)
 
     def _close(self) -> None:
         if self.explorer is not None:

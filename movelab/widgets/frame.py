@@ -41,6 +41,8 @@ class Explorer:
     _tab_height: ClassVar[int] = 150
     #: The sample that the dashboard opens it on.
     _sample: ClassVar[str] = "walk"
+    #: Whether its reference is a recording, and not a table of events.
+    _compares_signals: ClassVar[bool] = False
 
     def __init__(self, recording: xr.Dataset) -> None:
         load_scripts()
@@ -172,6 +174,10 @@ class Explorer:
     def _take_reference(self, reference: Any) -> None:
         """Keep the reference, or raise an InputError and keep the one before."""
         raise NotImplementedError
+
+    def _reference_made(self, given: Any) -> pd.DataFrame | None:
+        """Events that the user has made here since it was opened with `given`, for other explorers to use."""
+        return self._reference if isinstance(self._reference, pd.DataFrame) and self._reference is not given else None
 
     def _tapped(self, chart: str, point: Point) -> None:
         """The user clicked on a chart."""

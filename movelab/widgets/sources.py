@@ -10,17 +10,26 @@ import xarray as xr
 from movelab import samples
 from movelab.errors import InputError
 from movelab.io.reading import read, trials_in
-from movelab.reference.reading import read_reference
+from movelab.reference.reading import AUTO, read_reference
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truth:
+    """A reference, and Python that opens the same. If it could not be opened, `problem` says why."""
+
+    value: Any = None
+    code: str = ""
+    problem: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Opened:
+    """A recording with its reference in both forms, since some explorers compare events and others signals."""
+
     recording: xr.Dataset
-    reference: Any
-    #: Python that opens the same.
     code: str
-    #: Why the reference could not be opened, though the recording could.
-    problem: str = ""
+    events: Truth = field(default_factory=Truth)
+    signals: Truth = field(default_factory=Truth)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,23 +60,42 @@ class Source:
         if self.sample:
             recording, reference = samples.load(self.sample)
             code = f"recording, reference = ml.samples.load({self.sample!r})\n"
-        else:
-            options = self._options_for(self.files[0], self.options)
-            paths: Any = self.files[0] if len(self.files) == 1 else list(self.files)
-            names = self.files[0].name if len(self.files) == 1 else [file.name for file in self.files]
-            recording, reference = read(paths, **options), None
-            code = f"recording = ml.read({names!r}{_arguments(options)})\n"
-        # A file of trials holds its own reference, though not always.
-        file = self.reference or next((file for file in self.files[:1] if trials_in(file)), None)
-        if file is None:
-            return Opened(recording=recording, reference=reference, code=code)
+            form = "signals" if isinstance(reference, xr.Dataset) else "events"
+            return Opened(recording=recording, code=code, **{form: Truth(value=reference)})
+        options = self._options_for(self.files[0], self.options)
+        paths: Any = self.files[0] if len(self.files) == 1 else list(self.files)
+        names = self.files[0].name if len(self.files) == 1 else [file.name for file in self.files]
+        recording = read(paths, **options)
+        opened = Opened(recording=recording, code=f"recording = ml.read({names!r}{_arguments(options)})\n")
+        if self.reference is None:
+            # A file of trials or of markers holds its own reference, though not always.
+            holds_own = len(self.files) == 1 and (trials_in(self.files[0]) or _has_cameras(recording))
+            events = self._events(self.files[0], recording, {}) if holds_own else Truth()
+            return replace(opened, events=replace(events, problem=""))
+        signals = self._signals(self.reference)
+        own_clock = signals.value is not None and _has_cameras(signals.value) and self.reference not in self.files
+        events = self._events(self.reference, recording, {"offset": AUTO} if own_clock else {})
+        if own_clock and events.problem:
+            events = replace(
+                events, problem=f"{events.problem} The sync explorer shows the match, and lets you set it."
+            )
+        return replace(opened, events=events, signals=signals)
+
+    def _events(self, file: Path, recording: xr.Dataset, options: dict[str, Any]) -> Truth:
+        try:
+            options = self._options_for(file, {"trial": self.options.get("trial")}) | options
+            events = read_reference(file, recording=recording, **options)
+        except InputError as error:
+            return Truth(problem=str(error))
+        code = f"reference = ml.read_reference({file.name!r}{_arguments(options)}, recording=recording)\n"
+        return Truth(value=events, code=code)
+
+    def _signals(self, file: Path) -> Truth:
         try:
             options = self._options_for(file, {"trial": self.options.get("trial")})
-            reference = read_reference(file, recording=recording, **options)
+            return Truth(value=read(file, **options), code=f"reference = ml.read({file.name!r}{_arguments(options)})\n")
         except InputError as error:
-            return Opened(recording=recording, reference=None, code=code, problem=str(error) if self.reference else "")
-        code += f"reference = ml.read_reference({file.name!r}{_arguments(options)}, recording=recording)\n"
-        return Opened(recording=recording, reference=reference, code=code)
+            return Truth(problem=f"This explorer compares with a recording, which the reference is not. {error}")
 
     @staticmethod
     def _options_for(file: Path, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -77,3 +105,7 @@ class Source:
 
 def _arguments(options: Mapping[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
+
+
+def _has_cameras(recording: xr.Dataset) -> bool:
+    return "position" in recording or "force" in recording

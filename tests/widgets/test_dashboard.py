@@ -69,3 +69,18 @@ def test_a_file_of_trials_opens_with_its_own_reference_and_a_choice(data):
     assert page.explorer.reference is not None
     page._trials.value = page._trials.options[-1]
     assert page.explorer.recording.sizes["time"] != first.sizes["time"]
+
+
+def test_dropped_markers_are_put_on_the_sensors_clock(page, tmp_path):
+    recording, cameras = ml.samples.load("sync")
+    ml.save(recording, tmp_path / "sensor.nc")
+    ml.save(cameras, tmp_path / "cameras.nc")
+    drop(page, "recording", "sensor.nc", (tmp_path / "sensor.nc").read_bytes())
+    drop(page, "reference", "cameras.nc", (tmp_path / "cameras.nc").read_bytes())
+    page._explorers.value = "steps"
+    assert ml.compare(page.explorer.result, page.explorer.reference).scores.loc["heel_strike", "f1"] > 0.9
+    first = page.explorer.reference["onset"].min()
+    page._explorers.value = "sync"
+    page.explorer.offset += 1
+    page._explorers.value = "steps"
+    assert page.explorer.reference["onset"].min() == pytest.approx(first + 1, abs=0.01)

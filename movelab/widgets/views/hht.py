@@ -41,6 +41,7 @@ class HhtExplorer(MethodExplorer):
 
     _role = "tremor_removal"
     _sample = "stand-tremor"
+    _compares_signals = True
     _tab_height = 190
 
     def __init__(

@@ -60,6 +60,7 @@ class SwayExplorer(MethodExplorer):
 
     _role = "stand"
     _sample = "stand-tremor"
+    _compares_signals = True
     _tab_height = 215
 
     def __init__(self, recording: xr.Dataset, reference: Any = None, method: Any = None) -> None:

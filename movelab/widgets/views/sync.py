@@ -44,6 +44,7 @@ class SyncExplorer(Explorer):
     """
 
     _sample = "sync"
+    _compares_signals = True
     _tab_height = 80
 
     def __init__(self, recording: xr.Dataset, reference: xr.Dataset | None = None, method: None = None) -> None:
@@ -141,6 +142,9 @@ class SyncExplorer(Explorer):
 
     def _take_reference(self, reference: Any) -> None:
         self._pair(reference, self._markers)
+
+    def _reference_made(self, given: Any) -> pd.DataFrame | None:
+        return self.events if self._status == "by hand" else None
 
     def _pair(self, reference: Any, markers: Mapping[str, str] | None) -> None:
         if not isinstance(reference, xr.Dataset):
