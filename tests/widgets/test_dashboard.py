@@ -46,11 +46,12 @@ def test_a_table_that_does_not_explain_itself_is_read_by_picking_columns(page):
 def test_a_reference_belongs_to_one_dropped_recording(page):
     walk = ml.samples.path("walk")
     drop(page, "reference", "truth.csv", walk.with_name("walk.events.csv").read_bytes())
-    drop(page, "recording", "first.csv.gz", walk.read_bytes())
+    still = table("time,acc_x,acc_y,acc_z", np.arange(3000) / 50, *np.random.default_rng(0).normal(5.7, 0.1, (3, 3000)))
+    drop(page, "recording", "first.csv", still)
     assert page.explorer.reference is not None
-    drop(page, "recording", "second.csv.gz", walk.read_bytes())
+    drop(page, "recording", "second.csv", still)
     assert page.explorer.reference is None
-    page._recordings.value = "first.csv.gz"
+    page._recordings.value = "first.csv"
     assert page.explorer.reference is not None
 
 
