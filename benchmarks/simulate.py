@@ -3,7 +3,6 @@
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -40,11 +39,6 @@ def main() -> int:
             short, long = (seconds(work, times * duration, repeats) for times in (1, 10))
             ratios.append(long / short)
             print(f"{name:30} {duration:5g} s: {short:5.2f} s   ten times that: {long:5.2f} s   ratio {ratios[-1]:.1f}")
-        for duration in (1800, 18000):
-            tracemalloc.start()
-            write_day(duration=duration)
-            print(f"day of {duration} s: peak of {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB allocated")
-            tracemalloc.stop()
     return int(max(ratios) > MOST)
 
 

@@ -145,7 +145,7 @@ def _save(what: "xr.Dataset | pd.DataFrame | None", path: Path) -> None:
 def _refuse_others(what: str, values: dict[str, Any], valid: list[str]) -> None:
     for name in values:
         if name not in valid:
-            raise unknown_name(f"setting of {what} called", name, valid)
+            raise unknown_name(f"setting for {what} named", name, valid)
 
 
 def _pair(text: str) -> tuple[str, Any]:

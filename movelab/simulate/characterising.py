@@ -27,6 +27,7 @@ _SHORTEST = 10.0
 _STILLNESS = {"acc": 0.25, "gyr": 1.5}
 # No bias makes a level sensor look more tilted than this, in degrees.
 _LEVEL = 8.0
+_RESTLESS = 3.0  # times what white noise gives
 _SLOWEST_RHYTHM = 0.5  # Hz; below it lie changes of posture
 _ALLAN_FLOOR = 2 * np.log(2) / np.pi  # the Allan variance of a unit of bias instability
 
@@ -90,6 +91,11 @@ def characterise(recording: xr.Dataset) -> Characterisation:
             # The model rounds for itself, so the rounding's share comes off (Sheppard's correction).
             spread = np.sqrt(variance - step**2 / 12)
         noise = spread / np.sqrt(rate / 2) / noise_unit
+        if np.diff(seconds.mean(axis=1), axis=0).std() > _RESTLESS * max(_rms(spread), step, 1e-9) * np.sqrt(2 / size):
+            notes.append(
+                f"The {LONG_NAMES[name]} changes from second to second far more than its noise explains. If the sensor "
+                "was worn, held or shaken, these figures describe that and not the sensor."
+            )
         curves[name] = np.column_stack([_allan(axis, rate, taus) for axis in values.T])
         drift = np.array([_drift(taus, curve) for curve in curves[name].T]) / bias_unit
         bias = _bias(name, mean, bool(np.all(recording.get("gravity", True))), notes) / bias_unit

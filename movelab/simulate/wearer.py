@@ -68,7 +68,8 @@ class Wearer:
         self, title: str, setup: Setup, sensors: Sequence[str], markers: Sequence[str], props: Sequence[str] = ()
     ) -> None:
         for name in setup.keys() - Setup.__annotations__.keys():
-            raise unknown_name(f"{title} setting, nor a shared one, called", name, Setup.__annotations__)
+            unknown = unknown_name("setting", name, Setup.__annotations__)
+            raise InputError(f"{unknown} The function's help lists those that only a simulated {title} has.")
         self.title = title
         self.model = _model(setup)
         self.disorder = as_disorder(setup.get("disorder"))

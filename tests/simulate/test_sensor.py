@@ -46,10 +46,12 @@ def test_characterising_refuses_movement_and_admits_a_tilt(walk):
         simulate.characterise(walk)
     with pytest.raises(ml.InputError, match="lies still"):
         simulate.characterise(simulate.tremor(disorder=simulate.Disorder(tremor=1))[0])
+    assert "was worn" in " ".join(simulate.characterise(ml.samples.load("stand")[0]).notes)
     tilted = simulate.from_path(np.zeros((200, 3)), Rotation.from_euler("x", 30, degrees=True), rate=10)
     found = simulate.characterise(tilted)
     assert np.abs(found.model.acc_bias).max() < 0.5
     assert any("30 degrees from level" in note for note in found.notes)
+    assert "was worn" not in " ".join(found.notes)
 
 
 def test_range_and_bits_cut_and_round(walk):
