@@ -84,7 +84,7 @@ class _Channel:
         limit = self._stated("range") * range_unit
         if not limit:
             return values
-        step = self._stated("step") * bias_unit or (limit / 2 ** (model.bits - 1) if model.bits else 0.0)
+        step = max(self._stated("step") * bias_unit, limit / 2 ** (model.bits - 1) if model.bits else 0.0)
         if not step:
             return np.clip(values, -limit, limit)
         # As in a signed integer, the top step is missing.

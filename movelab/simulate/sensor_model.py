@@ -35,7 +35,7 @@ class SensorModel(Settings):
     loss: float = parameter(0.0, range=(0, 0.5), help="Share of the samples that are lost.")
 
     acc_range: float = parameter(200.0, unit="g", range=(0.5, 200), help="Largest acceleration on each axis.")
-    acc_step: float = parameter(0.0, unit="mg", range=(0, 200), help="Resolution, where it is not given by the bits.")
+    acc_step: float = parameter(0.0, unit="mg", range=(0, 200), help="Resolution, if it is coarser than the bits give.")
     acc_noise: float = parameter(180.0, unit="ug/sqrt(Hz)", range=(0, 2e5), help="White noise density.")
     acc_bias: Triple = parameter(_ZERO, unit="mg", range=(-1000, 1000), help="Constant error on x, y and z.")
     acc_instability: float = parameter(0.0, unit="mg", range=(0, 100), help="Bias instability: pink noise.")
@@ -44,7 +44,9 @@ class SensorModel(Settings):
     acc_thermal_scale: float = parameter(0.0, unit="%/K", range=(-1, 1), help="Change of scale with temperature.")
 
     gyr_range: float = parameter(20000.0, unit="deg/s", range=(10, 20000), help="Largest rate about each axis.")
-    gyr_step: float = parameter(0.0, unit="deg/s", range=(0, 50), help="Resolution, where it is not given by the bits.")
+    gyr_step: float = parameter(
+        0.0, unit="deg/s", range=(0, 50), help="Resolution, if it is coarser than the bits give."
+    )
     gyr_noise: float = parameter(0.007, unit="deg/s/sqrt(Hz)", range=(0, 10), help="White noise density.")
     gyr_bias: Triple = parameter(_ZERO, unit="deg/s", range=(-100, 100), help="Constant error on x, y and z.")
     gyr_instability: float = parameter(0.0, unit="deg/s", range=(0, 10), help="Bias instability: pink noise.")

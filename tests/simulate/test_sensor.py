@@ -55,7 +55,7 @@ def test_characterising_refuses_movement_and_admits_a_tilt(walk):
 
 
 def test_range_and_bits_cut_and_round(walk):
-    acc = values(simulate.from_recording(walk, IDEAL.replace(rate=200, acc_range=1, bits=8))) / G * 128
+    acc = values(simulate.from_recording(walk, IDEAL.replace(rate=200, acc_range=1, acc_step=1, bits=8))) / G * 128
     np.testing.assert_allclose(acc, np.clip(np.round(values(walk) / G * 128), -128, 127), atol=1e-9)
     assert acc.max() == pytest.approx(127)
 
