@@ -39,14 +39,14 @@ def tables(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, Any]]]:
     }
 
 
-def least_seconds(*actions: Callable[[], object]) -> np.ndarray:
-    """The actions take turns, so that other load on the machine falls on them alike."""
+def seconds(*actions: Callable[[], object]) -> np.ndarray:
+    """One row an action. They take turns, so that other load on the machine falls on a round's times alike."""
     times = np.zeros((5, len(actions)))
     for repeat, at in np.ndindex(times.shape):
         start = time.process_time()
         actions[at]()
         times[repeat, at] = time.process_time() - start
-    return times.min(axis=0)
+    return times.T
 
 
 def main() -> int:
@@ -58,11 +58,12 @@ def main() -> int:
         for name, (table, dialect) in tables(ROWS).items():
             table.to_csv(long, index=False, **dialect)
             small[name][0].to_csv(short, index=False, **dialect)
-            theirs, ours, tenth = least_seconds(
+            theirs, ours, tenth = seconds(
                 partial(pd.read_csv, long, **dialect), partial(ml.read, long), partial(ml.read, short)
             )
-            print(f"{name:20}{theirs:10.2f}{ours:12.2f}{ours / theirs:8.2f}{ours / tenth:11.1f}")
-            met &= ours / theirs <= MOST_RATIO and ours / tenth <= MOST_GROWTH
+            ratio, growth = np.median(ours / theirs), np.median(ours / tenth)
+            print(f"{name:20}{np.median(theirs):10.2f}{np.median(ours):12.2f}{ratio:8.2f}{growth:11.1f}")
+            met &= bool(ratio <= MOST_RATIO and growth <= MOST_GROWTH)
     return int(not met)
 
 

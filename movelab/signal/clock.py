@@ -1,6 +1,7 @@
 """An even clock from uneven timestamps."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ LONGEST_BRIDGE = 0.15
 # Samples that arrive later than this were not merely delivered out of order.
 LONGEST_DELAY = 0.5
 MOST_MISSING_SAMPLES = 50_000_000
+_STRETCH = 2**14
 _SLACK = 1e-6  # s; seconds since 1970 are exact to a quarter of this
 
 
@@ -78,7 +80,7 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
     np.copyto(position, nearest, where=np.abs(position - nearest) < 1e-3)
     ticks = np.arange(size, dtype=float)
     present = np.isfinite(samples.values)
-    if present.all() and np.array_equal(position, ticks):
+    if position.size == size and present.all() and np.array_equal(position, ticks):
         return samples.values, []
 
     interval = rate / samples.rate
@@ -86,21 +88,22 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
     even = np.empty((samples.values.shape[1], size))
     missing = np.zeros(size, dtype=bool)
     bridged = 0
-    for channel, known in enumerate(present.T):
-        # Channels mostly lack the same samples, and then share their gaps.
-        if not channel or not np.array_equal(known, present[:, channel - 1]):
-            rows = slice(None) if known.all() else known
-            at = position[rows]
-            steps = np.diff(at)
-            holes = [
-                slice(max(int(np.floor(at[gap])) + 1, 0), max(int(np.ceil(at[gap + 1])), 0))
-                for gap in np.flatnonzero(steps > longest)
-            ]
-            bridged = max(bridged, int(((steps > 1.75 * interval) & (steps <= longest)).sum()))
-        even[channel] = np.interp(ticks, at, samples.values[rows, channel], np.nan, np.nan) if at.size else np.nan
-        for hole in holes:
-            even[channel, hole] = np.nan
-        missing |= np.isnan(even[channel])
+    # Channels mostly lack the same samples, and then share the work of finding each tick's neighbours.
+    changes = [at for at in range(1, len(even)) if not np.array_equal(present[:, at], present[:, at - 1])]
+    for first, end in pairwise([0, *changes, len(even)]):
+        rows = slice(None) if present[:, first].all() else present[:, first]
+        at = position[rows]
+        if not at.size:
+            even[first:end], missing[:] = np.nan, True
+            continue
+        index = np.interp(ticks, at, np.arange(at.size, dtype=float))
+        _blend(samples.values[rows, first:end].T, index, even[first:end])
+        steps = np.diff(at)
+        holes = [(-1.0, at[0]), *((at[gap], at[gap + 1]) for gap in np.flatnonzero(steps > longest)), (at[-1], size)]
+        for before, after in holes:
+            hole = slice(max(int(np.floor(before)) + 1, 0), max(int(np.ceil(after)), 0))
+            even[first:end, hole], missing[hole] = np.nan, True
+        bridged = max(bridged, np.count_nonzero((steps > 1.75 * interval) & (steps <= longest)))
 
     notes = [f"Bridged {bridged} short gap(s) with straight lines."] if bridged else []
     gaps = true_runs(missing)
@@ -111,6 +114,20 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
             f"{gaps[lengths.argmax(), 0] / rate:.6g} s."
         )
     return even.T, notes
+
+
+def _blend(channels: np.ndarray, index: np.ndarray, out: np.ndarray) -> None:
+    """Each channel at a fractional `index`, in stretches short enough to stay in the processor's cache."""
+    for begin in range(0, index.size, _STRETCH):
+        stretch = slice(begin, begin + _STRETCH)
+        left = index[stretch].astype(np.intp)
+        weight = index[stretch] - left
+        right = left + (weight > 0)
+        for channel, blended in zip(channels, out[:, stretch], strict=True):
+            low = channel[left]
+            np.subtract(channel[right], low, out=blended)
+            blended *= weight
+            blended += low
 
 
 def _strays(time: np.ndarray) -> np.ndarray:

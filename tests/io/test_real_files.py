@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,3 +56,23 @@ def test_a_phones_uneven_timestamps_keep_their_clock(data):
         assert recording.time[-1] == pytest.approx(table[-1, 0], abs=0.011)
         at_stamps = np.interp(table[:, 0], recording.time, recording.gyr[:, 0, 1])
         assert np.corrcoef(at_stamps, table[:, 5])[0, 1] > 0.95
+
+
+@pytest.mark.parametrize(
+    ("export", "file", "key"),
+    [
+        ("phyphox/android_folder", "phyphox/android_folder/Accelerometer.csv", "acc"),
+        ("phyphox/acceleration_with_g.xls", "phyphox/acceleration_with_g.xls", "acc"),
+        ("shimmer/consensys_semicolon.csv", "shimmer/consensys_semicolon.csv", "gyr"),
+        ("xsens_dot/RTibia_20210820_202113_825.csv", "xsens_dot/RTibia_20210820_202113_825.csv", "acc"),
+        ("geneactiv/lumbar_demo_data.csv", "geneactiv/lumbar_demo_data.csv", "acc"),
+        ("actigraph/example-IMU.csv", "actigraph/example-IMU.csv", "gyr"),
+    ],
+)
+def test_real_exports_begin_when_and_as_they_should(data, export, file, key):
+    expected = json.loads((data / "formats" / "expected.json").read_text())["files"][file]["expected"]
+    recording = read(data / "formats" / export)
+    late = (pd.Timestamp(recording.start) - pd.Timestamp(expected["start_time"])).total_seconds()
+    assert late == pytest.approx(expected.get("first_time_s", 0), abs=0.002)
+    first = expected["first_acc_ms2" if key == "acc" else "first_gyr_dps"]
+    np.testing.assert_allclose(recording[key][0, 0], first, atol=1e-4)
