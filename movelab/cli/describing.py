@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from movelab.cli.inputs import has_trials, refuse_reading_options, table_kind
+from movelab.cli.inputs import has_trials, refuse_reading_options
 from movelab.cli.options import Reading
 from movelab.cli.output import fact_lines
 from movelab.core.events import ends_of
@@ -17,6 +17,7 @@ from movelab.errors import InputError
 from movelab.io.quality_report import Quality, faults, histogram_lines, quality, timing_text, verdict
 from movelab.io.reading import read, trials_in
 from movelab.io.stored.results import is_result, read_result
+from movelab.io.table_kinds import table_kind
 from movelab.reference.reading import read_reference
 from movelab.study.reading import read_study
 

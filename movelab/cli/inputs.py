@@ -2,34 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from movelab.cli.options import Reading, flag_of
-from movelab.core.files import existing_file
 from movelab.errors import InputError
 from movelab.io.reading import has_trials, read
-from movelab.io.tables import key_of, load_table, split_unit
 from movelab.study.reading import read_row_reference
-
-
-def table_kind(path: Path) -> Literal["events", "study"] | None:
-    """What the header of a text table shows it to be, if it is no recording."""
-
-    def key(name: str) -> str:
-        return key_of(split_unit(name)[0])
-
-    if path.is_dir():
-        return None
-    file = existing_file(path)
-    try:
-        table = load_table(file, lambda name: key(name) in ("onset", "kind", "file", "person"), as_text=True)
-    except InputError:
-        return None
-    keys = set(map(key, table.names))
-    return "events" if "onset" in keys else "study" if keys & {"file", "person"} else None
 
 
 def read_with_reference(

@@ -53,7 +53,7 @@ def sync(
 
 def _check_out(out: Path) -> None:
     """A slip of the hand must not replace a recording."""
-    from movelab.cli.inputs import table_kind
+    from movelab.io.table_kinds import table_kind
 
     check_writable(out)
     if out.exists() and table_kind(out) != "events":

@@ -67,7 +67,8 @@ def _check_out(out: Path) -> None:
 def _data_and_reference(
     source: Path, reference: Path | None, offset: str, reading: Reading
 ) -> "tuple[pd.DataFrame | xr.Dataset, pd.DataFrame | None]":
-    from movelab.cli.inputs import has_trials, read_with_reference, refuse_reading_options, table_kind
+    from movelab.cli.inputs import has_trials, read_with_reference, refuse_reading_options
+    from movelab.io.table_kinds import table_kind
     from movelab.study.reading import read_study
 
     if has_trials(source):

@@ -13,6 +13,7 @@ from movelab.core.method import Method
 from movelab.core.recipe import read_recipe
 from movelab.errors import InputError
 from movelab.io.preview import preview
+from movelab.io.table_kinds import table_kind
 from movelab.widgets import text
 from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_names
 from movelab.widgets.jobs import sentence
@@ -41,7 +42,9 @@ def dashboard(
     truth = None if reference is None else as_path(reference)
     if truth and len(paths) != 1:
         raise InputError(f"A reference belongs to one recording, but {len(paths)} were given. Name that recording.")
-    sources = [Source(files=(path,), reference=truth, options=reading) for path in paths]
+    sources = [
+        Source(files=(path,), reference=truth, options=reading, is_study=table_kind(path) == "study") for path in paths
+    ]
     return Dashboard(explorer, sources, None if recipe is None else read_recipe(recipe))
 
 
@@ -51,10 +54,12 @@ class Dashboard:
     def __init__(self, name: str | None, sources: Sequence[Source], recipe: Method | None) -> None:
         load_scripts()
         self.explorer: Any = None
-        self._name = name or (recipe and explorer_for(recipe)) or "steps"
-        self._sources = {f"sample: {one}": Source(sample=one) for one in samples.names()}
+        self._name = (
+            name or (recipe and explorer_for(recipe)) or ("study" if sources and sources[0].is_study else "steps")
+        )
+        self._sources = {f"sample: {one}": Source.of_sample(one) for one in [*samples.names(), "study"]}
         self._sources = dict(_by_title(sources)) | self._sources
-        self._source = sources[0] if sources else Source(sample=explorer_class(self._name)._sample)
+        self._source = sources[0] if sources else Source.of_sample(explorer_class(self._name)._sample)
         self._opened: Opened | None = None
         self._methods: dict[str, Method] = {self._name: recipe} if recipe else {}
         self._dropped: list[Path] = []
@@ -68,7 +73,7 @@ class Dashboard:
         self._uploads = Uploads()
         self._banner = text.html_pane("dashboard-message")
         self._explorers = self._selector("explorer", 190, self._explorer_chosen)
-        self._recordings = self._selector("recording", 330, lambda title: self._show(self._sources[title]))
+        self._recordings = self._selector("recording", 330, self._source_chosen)
         self._trials = self._selector("trial", 230, lambda trial: self._reread({"trial": trial}))
         self._opening = pn.widgets.Toggle(label="Open your files", color="primary", margin=(5, 8), height=31)
         self._facts = Facts(self._reread)
@@ -138,7 +143,7 @@ class Dashboard:
 
     def _reference_dropped(self, files: list[Path]) -> None:
         reference = files[0] if files else None
-        if self._source.sample or self._picker:
+        if self._source.sample or self._source.is_study or self._picker:
             self._waiting_reference = reference
             self._say(f"{reference.name} will be the reference of your recording." if reference else "", problem=False)
         else:
@@ -158,19 +163,26 @@ class Dashboard:
 
     def _explorer_chosen(self, name: str) -> None:
         """On a sample, another explorer brings the sample that suits it. The user's own recording stays."""
-        suiting = Source(sample=explorer_class(name)._sample)
-        on_usual_sample = self._source == Source(sample=explorer_class(self._name)._sample)
-        self._show(suiting if on_usual_sample else self._source, name)
+        suiting = Source.of_sample(explorer_class(name)._sample)
+        on_usual_sample = self._source == Source.of_sample(explorer_class(self._name)._sample)
+        own = [one for one in (self._source, *self._sources.values()) if one.files or one is self._source]
+        fitting = next((one for one in own if one.kind in explorer_class(name)._takes), suiting)
+        self._show(suiting if on_usual_sample and (fitting.sample or fitting is self._source) else fitting, name)
+
+    def _source_chosen(self, title: str) -> None:
+        source = self._sources[title]
+        fits = source.kind in explorer_class(self._name)._takes and source.sample != "study"
+        self._show(source, self._name if fits else "study" if source.is_study else "signals")
 
     def _reread(self, options: Mapping[str, Any], source: Source | None = None) -> None:
         source = source or self._source
-        if not source.sample:
+        if not source.sample and not source.is_study:
             reference = self._waiting_reference or source.reference
             self._show(replace(source, options={**source.options, **options}, reference=reference))
 
     def _show(self, source: Source, name: str | None = None, method: Method | None = None, anew: bool = False) -> None:
         """Open an explorer on a source. If that fails, say why and keep the one before, with its settings."""
-        name = name or self._name
+        name = name or (self._name if source.kind in explorer_class(self._name)._takes else "signals")
         self._remember()
         self._page.loading, opened = True, None
         try:

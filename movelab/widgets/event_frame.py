@@ -43,6 +43,8 @@ _PEOPLE_TAB, _SWEEP_TAB, _EDIT_TAB = "People", "Score by parameter", "Edit refer
 class EventExplorer(MethodExplorer):
     """Found events on their signal, with the reference's just below."""
 
+    _takes = ("recording", "study")
+
     def __init__(
         self,
         recording: xr.Dataset | pd.DataFrame,

@@ -41,12 +41,14 @@ class Explorer:
     _tab_height: ClassVar[int] = 150
     #: The sample that the dashboard opens it on.
     _sample: ClassVar[str] = "walk"
+    #: What it can open: a "recording", a "study", or both.
+    _takes: ClassVar[tuple[str, ...]] = ("recording",)
     #: Whether its reference is a recording, and not a table of events.
     _compares_signals: ClassVar[bool] = False
 
     def __init__(self, recording: xr.Dataset) -> None:
         load_scripts()
-        self._recording = check_recording(recording)
+        self._recording: xr.Dataset = self._checked(recording)
         self._reference: pd.DataFrame | xr.Dataset | None = None
         #: Python that opens the recording, where no notebook holds it in a variable.
         self._origin = ""
@@ -153,6 +155,9 @@ class Explorer:
         return f"<{type(self).__name__} of {name_of(self._recording)}>"
 
     # What a view supplies.
+
+    def _checked(self, subject: Any) -> Any:
+        return check_recording(subject)
 
     def _sidebar(self) -> list[Any]:
         raise NotImplementedError

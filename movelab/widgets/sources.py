@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from movelab import samples
 from movelab.errors import InputError
 from movelab.io.reading import read, trials_in
 from movelab.reference.reading import AUTO, read_reference
+from movelab.study.reading import read_study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +28,7 @@ class Truth:
 class Opened:
     """A recording with its reference in both forms, since some explorers compare events and others signals."""
 
-    recording: xr.Dataset
+    recording: xr.Dataset | pd.DataFrame
     code: str
     events: Truth = field(default_factory=Truth)
     signals: Truth = field(default_factory=Truth)
@@ -40,6 +42,16 @@ class Source:
     files: tuple[Path, ...] = ()
     reference: Path | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether it is a study. A study names other files, so what a visitor drops is never taken for one.
+    is_study: bool = False
+
+    @classmethod
+    def of_sample(cls, name: str) -> "Source":
+        return cls(sample=name, is_study=name not in samples.names())
+
+    @property
+    def kind(self) -> str:
+        return "study" if self.is_study else "recording"
 
     @property
     def title(self) -> str:
@@ -57,6 +69,11 @@ class Source:
         return replace(self, options={**self.options, "trial": trials[0]})
 
     def open(self) -> Opened:
+        if self.is_study:
+            study = read_study(samples.path(self.sample) if self.sample else self.files[0])
+            study.attrs["simulated"] = bool(self.sample)
+            path = f"ml.samples.path({self.sample!r})" if self.sample else repr(self.files[0].name)
+            return Opened(recording=study, code=f"study = ml.read_study({path})\n")
         if self.sample:
             recording, reference = samples.load(self.sample)
             code = f"recording, reference = ml.samples.load({self.sample!r})\n"
