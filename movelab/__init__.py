@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from movelab.study.batching import batch
     from movelab.study.reading import read_study
     from movelab.study.tuning import tune
+    from movelab.visit import analyze_visit
     from movelab.widgets.catalogue import explore
     from movelab.widgets.dashboard import dashboard
 
@@ -40,6 +41,7 @@ __all__ = [
     "__version__",
     "align",
     "analyze",
+    "analyze_visit",
     "balance",
     "batch",
     "compare",
@@ -73,6 +75,7 @@ __getattr__, __dir__ = lazy_names(
         "Result": "core.result",
         "align": "core.alignment",
         "analyze": "analysis",
+        "analyze_visit": "visit",
         "balance": "balance",
         "batch": "study.batching",
         "compare": "reference.comparison",

@@ -43,8 +43,8 @@ def read_event_table(file: Path) -> pd.DataFrame:
             raise InputError(f"An events table has one column {key}, but this has two. Rename or remove one.")
         if key is None:
             columns[name] = table.inferred(name)
-        elif _NUMBERS.get(key) == "time" and holds_stamps(table, name):
-            columns[key] = _seconds(table, name, unwrap=key != "duration")
+        elif _NUMBERS.get(key) == "time":
+            columns[key] = seconds_of(table, name, key)
         elif key in _NUMBERS:
             columns[key] = table.numbers(name) * _factor(key, split_unit(name)[1], table.numbers(name))
         else:
@@ -58,6 +58,13 @@ def read_event_table(file: Path) -> pd.DataFrame:
     if table.notes:
         events.attrs["notes"] = table.notes
     return events
+
+
+def seconds_of(table: Table, name: str, key: str) -> np.ndarray:
+    """A column that is an event's "onset", "end" or "duration", in seconds."""
+    if holds_stamps(table, name):
+        return _seconds(table, name, unwrap=key != "duration")
+    return table.numbers(name) * _factor(key, split_unit(name)[1], table.numbers(name))
 
 
 def is_event_header(names: Iterable[str]) -> bool:

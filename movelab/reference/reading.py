@@ -73,7 +73,7 @@ def read_reference(
     # A laboratory's events count from its first frame, as its markers do; a table's are on whatever clock it was given.
     reader = reader_of(existing_file(path))
     keeps_clock = _is_table(reader) or reader.sources or reader.recording
-    return _on_clock_of(events, check_recording(recording)) if keeps_clock else events
+    return on_clock_of(events, check_recording(recording)) if keeps_clock else events
 
 
 def events_and_cameras(
@@ -163,7 +163,7 @@ def _cameras_in(path: PathLike | xr.Dataset, trial: str | None) -> xr.Dataset:
     return cameras
 
 
-def _on_clock_of(events: pd.DataFrame, recording: xr.Dataset) -> pd.DataFrame:
+def on_clock_of(events: pd.DataFrame, recording: xr.Dataset) -> pd.DataFrame:
     """Events are on the clock of the recording's file, unless more fit from its first sample, or as dates or times."""
     origins = [recording.attrs.get("clock_origin", 0.0), 0.0]
     with suppress(ValueError):
