@@ -90,11 +90,23 @@ def align_sensor(sensor: xr.Dataset) -> xr.Dataset:
             f"The vertical is found from gravity, but {name_of(sensor)} has no acceleration with gravity in it. Record "
             f'with gravity, or state where x, y and z point, as in read(..., mounting="{BODY_MOUNTING}").'
         )
-    ahead = unit(across(forward.vector, up.vector))
-    rotation = np.array([up.vector, np.cross(ahead, up.vector), ahead])
+    rotation = _rotation(up, forward)
     turned = sensor.assign({name: sensor[name].copy(data=sensor[name].to_numpy() @ rotation.T) for name in sensor})
     turned = turned.assign_coords(axis=BODY_AXES).assign_attrs(heading=forward.source)
     return with_notes(turned, *(direction.note for direction in (up, forward) if direction.note))
+
+
+def trunk_axes(postures: np.ndarray, walking: Evidence, mounting: str) -> tuple[np.ndarray, str, str, list[str]]:
+    """The rotation to the body's axes from evidence gathered elsewhere, what gave up and forward, and notes."""
+    stated = mounting_matrix(mounting) if mounting else None
+    up = _up(postures, walking, stated)
+    forward = _forward(up.vector, stated, walking, None)
+    return _rotation(up, forward), up.source, forward.source, [one.note for one in (up, forward) if one.note]
+
+
+def _rotation(up: _Direction, forward: _Direction) -> np.ndarray:
+    ahead = unit(across(forward.vector, up.vector))
+    return np.array([up.vector, np.cross(ahead, up.vector), ahead])
 
 
 def _directions(sensor: xr.Dataset, stated: np.ndarray | None) -> tuple[_Direction, _Direction]:

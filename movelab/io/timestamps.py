@@ -1,5 +1,7 @@
 """A table's time column as seconds."""
 
+import re
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
@@ -16,6 +18,7 @@ _YEARS_2001_TO_2100 = (1e9, 4.1e9)
 _DAYS_TO_1970 = (25_569, 719_529)
 # These rates span less than a factor of 1000, so at most one unit gives a rate among them.
 _USUAL_RATES = (5.0, 2500.0)
+_CLOCK_CHANGE = re.compile(r"(?:.*: )?The local time went from ([-\dT:]{19}) to ([-\dT:]{19})\.")
 
 
 def seconds_in(
@@ -141,9 +144,27 @@ def _on_one_clock(stamps: Stamps, notes: list[str]) -> tuple[np.ndarray, str]:
         seconds[known] = _without_clock_changes(seconds[known], notes)
     if stamps.days is None:
         return seconds, ""
+    notes.extend(_clock_change_notes(stamps.days[known] * DAY + stamps.seconds[known], seconds[known]))
     first = int(np.nanargmin(seconds))
     offset = None if stamps.offset is None else float(stamps.offset[first])
     return (seconds - seconds[first]).round(9), date_text(first_day * DAY + seconds[first], offset)
+
+
+def clock_changes_in(notes: Iterable[str]) -> list[tuple[datetime, datetime]]:
+    """What the wall clock showed before and after each change that reading noted."""
+    found = filter(None, map(_CLOCK_CHANGE.fullmatch, notes))
+    return [(datetime.fromisoformat(match[1]), datetime.fromisoformat(match[2])) for match in found]
+
+
+def _clock_change_notes(wall: np.ndarray, elapsed: np.ndarray) -> list[str]:
+    jumps = np.diff(wall - elapsed)
+    changes = np.flatnonzero(np.abs(jumps) > 60)
+    # Rows that keep changing their offset come from several clocks, and tell nothing of the calendar.
+    return [
+        f"The local time went from {date_text(round(wall[at + 1] - jumps[at]), None)} to "
+        f"{date_text(round(wall[at + 1]), None)}."
+        for at in (changes if len(changes) <= 8 else ())
+    ]
 
 
 def _without_clock_changes(wall: np.ndarray, notes: list[str]) -> np.ndarray:
