@@ -18,6 +18,7 @@ dependencies:
   - jupyter_bokeh>=4.0
   - jupyterlab>=4.4
   - llvmlite>=0.44
+  - matplotlib>=3.10
   - numba>=0.61
   - numpy>=2.0
   - optuna>=4.2

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from movelab.io.reading import read
     from movelab.io.saving import save
     from movelab.io.stored.results import read_result
+    from movelab.plots.report.writing import report
     from movelab.reference.comparison import compare
     from movelab.reference.reading import read_reference
     from movelab.reference.synchronising import sync
@@ -57,6 +58,7 @@ __all__ = [
     "read_reference",
     "read_result",
     "read_study",
+    "report",
     "samples",
     "save",
     "signal",
@@ -91,6 +93,7 @@ __getattr__, __dir__ = lazy_names(
         "read_reference": "reference.reading",
         "read_result": "io.stored.results",
         "read_study": "study.reading",
+        "report": "plots.report.writing",
         "samples": "samples",
         "save": "io.saving",
         "signal": "signal",

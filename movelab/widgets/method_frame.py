@@ -1,14 +1,15 @@
-"""The frame of an explorer that runs a method: its choice, its sliders, and Pin, Undo, Reset, Copy code and Save."""
+"""The frame of an explorer that runs a method: its choice, its sliders, and Pin, Undo, Reset, Save and Report."""
 
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 import panel as pn
 import xarray as xr
 
-from movelab.analysis import default_methods
+from movelab.analysis import all_tests, default_methods, method_for
 from movelab.core.files import PathLike
 from movelab.core.method import Method
 from movelab.core.parameters import with_values
@@ -131,13 +132,29 @@ class MethodExplorer(Explorer):
 
     def _actions(self) -> list[Any]:
         reset = small_button("Reset", "Go back to the defaults", self.reset)
-        return [self._pin, self._undo, reset, self._copy_button(), self._save_button()]
+        report = [self._saving_button("Report", f"{test}.html", self._report)] if (test := self._test()) else []
+        return [self._pin, self._undo, reset, self._copy_button(), self._save_button(), *report]
 
     def _measured(self, result: Result) -> Result:
         """The result whose measures are listed."""
         return result
 
+    def _reported(self) -> Result | Mapping[str, Result]:
+        """What the Report button writes: the whole test, with the explorer's method as its part."""
+        return method_for(self._test(), self._method)._apply(self._workspace)
+
     # The frame.
+
+    def _test(self) -> str:
+        """The smallest test that has a method of this role, if any has."""
+        roles = {name: [member.role for member in test()._family()] for name, test in all_tests().items()}
+        holding = [name for name in roles if self._role in roles[name]]
+        return min(holding, key=lambda name: len(roles[name]), default="")
+
+    def _report(self, path: Path) -> None:
+        from movelab.plots.report.writing import report
+
+        report(self._reported(), path)
 
     def _sidebar(self) -> list[Any]:
         self._presets.param.update(sizing_mode=None, width=92, margin=(0, 10, 6, 0))
