@@ -14,6 +14,7 @@ from movelab.io.units import is_unit
 
 MOST_COLUMNS = 5000
 LINES_SEARCHED = 300
+_CELLS_JUDGED = 100
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—", "?", "."}
 GROUPED = {mark: rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+" for mark in ".,"}
 WRAPPED = r'^"((?:[^"\r\n]++|"")++)"(?=\r?$)'
@@ -159,7 +160,7 @@ def _named_header(lines: list[str], expects: Expects) -> tuple[int, int, str]:
             continue
         comment = bool(_COMMENT.match(line))
         for separator in (one for one in _SEPARATORS if one in line or one == ","):
-            cells = split_cells(_uncommented(line), separator)[: MOST_COLUMNS + 1]
+            cells = split_cells(_uncommented(line), separator)[:_CELLS_JUDGED]
             # A cell with another separator in it is a line that was split wrongly.
             known = sum(bool(expects(cell)) for cell in cells if not re.search(r"[\t;|]|,.*,", cell))
             # Split at spaces, a title that mentions two columns would pass for a header.

@@ -103,7 +103,7 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
         for before, after in holes:
             hole = slice(max(int(np.floor(before)) + 1, 0), max(int(np.ceil(after)), 0))
             even[first:end, hole], missing[hole] = np.nan, True
-        bridged = max(bridged, np.count_nonzero((steps > 1.75 * interval) & (steps <= longest)))
+        bridged = max(bridged, int(np.count_nonzero((steps > 1.75 * interval) & (steps <= longest))))
 
     notes = [f"Bridged {bridged} short gap(s) with straight lines."] if bridged else []
     gaps = true_runs(missing)
