@@ -50,6 +50,10 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         reading = {name: value for name in _READING if (value := arguments.pop(name)) is not None}
+        for name in reading.keys() & {"units", "columns"}:
+            from movelab.io.options import check_options
+
+            reading[name] = getattr(check_options(**{name: reading[name]}), name)
         command(**arguments, reading=reading)
 
     own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
