@@ -11,6 +11,8 @@ from movelab.signal.heading import unit
 from movelab.transfers.rise import RATE, Rise
 
 CHAIR = ("sit_to_stand", "stand_to_sit")
+#: The axis about which leaning forward is a positive rotation.
+FORWARD = np.array([0.0, -1.0, 0.0])
 
 # Low enough, in Hz, to remove a tremor.
 _CUTOFF = 2.5
@@ -21,7 +23,7 @@ _LONGEST_FOOT = 0.5
 # The lean may put the standing end this many seconds before or after the end of the rise.
 _EARLIER, _LATER = 0.2, 0.35
 # A lean of fewer radians than this says less about its own direction than the body's forward axis does.
-_FORWARD = np.array([0.0, -0.2, 0.0])
+_LEAST_LEAN = 0.2
 # The trunk starts to lean, and has settled, within this many seconds of the rise or the descent.
 _REACH = 2.5
 
@@ -93,7 +95,7 @@ def _chair_transfer(rise: Rise, move: Move, window: slice, edge: float) -> Trans
     off, on = sorted(abs(sample - samples[0]) for sample in (move.first, move.last))
     fastest = off + int(speed[off : on + 1].argmax())
     earliest = max(0, off - max(round(0.7 * RATE), (on - off) // 2))
-    axis = unit(np.cross(up[(off + fastest) // 2], up[earliest]) + rise.has_heading * _FORWARD)
+    axis = unit(np.cross(up[(off + fastest) // 2], up[earliest]) + rise.has_heading * _LEAST_LEAN * FORWARD)
     forward = way * lean_rate(rise, window, axis)[::way]
 
     flexing = earliest + int(forward[earliest : fastest + 1].argmax())
@@ -111,3 +113,14 @@ def _chair_transfer(rise: Rise, move: Move, window: slice, edge: float) -> Trans
     standing = min(max(standing, fastest), len(samples) - 1)
     start, middle, end = np.sort(samples[0] + way * np.array([seated, np.clip(middle, seated, standing), standing]))
     return Transfer(CHAIR[way < 0], start, middle, end, move.height)
+
+
+def lean_bounds(forward: np.ndarray, deepest: int, edge: float) -> tuple[float, float, float]:
+    """The start, the midpoint and the end of a lean and its return, from the pitch rate alone."""
+    reach = round(_REACH * RATE / 2)
+    first = max(0, deepest - reach)
+    flexing = first + int(forward[first : deepest + 1].argmax())
+    extending = deepest + int(forward[deepest : deepest + reach].argmin())
+    middle = flexing + int(np.cumsum(forward[flexing : extending + 1]).argmax())
+    start, end = lobe_edge(forward, flexing, edge, -1, _SOFT_START), lobe_edge(-forward, extending, edge, 1, _SOFT_END)
+    return start, min(crossing(forward, 0.0, middle, 1), end) if forward[middle] > 0 else middle, end

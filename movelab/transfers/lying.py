@@ -15,6 +15,8 @@ LYING = ("sit_to_lie", "lie_to_sit", "stand_to_lie", "lie_to_stand")
 _SHORTEST, _SHORTEST_PRONE, _SHORTEST_UP = 2.5, 12.0, 1.5
 # Lying down tilts the trunk by at least this many degrees, within this many seconds of passing the lying angle.
 _LEAST_TILT, _REACH = 25.0, 6.0
+# A chair transfer within this many seconds is part of the same movement.
+_RUNS_ON = 0.7
 # A neighbouring transfer, or steps, tell the posture for this many seconds.
 _MEMORY = 60.0
 # Shaking above this many m/s^2, for three seconds, is walking.
@@ -43,12 +45,12 @@ def with_lying(rise: Rise, lying: np.ndarray, chair: Sequence[Transfer]) -> list
         way = 1 if i % 2 else -1
         if (move := _reclining(rise, int(crossed), way)) is None:
             continue
-        joined = [one for one in kept if one.start < move.end - 0.5 * RATE and move.start < one.end - 0.5 * RATE]
+        joined = [one for one in kept if max(one.start - move.end, move.start - one.end) < _RUNS_ON * RATE]
         kept = [one for one in kept if one not in joined]
         stands = any(way * one.height > 0 for one in joined) or _stands(rise, move, way, kept, limits[i + 1 + way])
         start, end = min(one.start for one in [move, *joined]), max(one.end for one in [move, *joined])
         found.append(replace(move, kind=LYING[2 * stands + (way > 0)], start=start, end=end))
-    return _apart(sorted(kept + found, key=lambda one: one.middle))
+    return apart(sorted(kept + found, key=lambda one: one.middle))
 
 
 def _reclining(rise: Rise, crossed: int, way: int) -> Transfer | None:
@@ -59,7 +61,7 @@ def _reclining(rise: Rise, crossed: int, way: int) -> Transfer | None:
     tilting, at = rise.tilting[window], crossed - window.start
     near = max(0, at - round(RATE))
     peak = near + int(tilting[near : at + round(RATE)].argmax())
-    start, end = (window.start + lobe_edge(tilting, peak, 0.1, outward) for outward in (-1, 1))
+    start, end = (window.start + lobe_edge(tilting, peak, 0.1, outward, 2.0) for outward in (-1, 1))
     whole = rise.around(start, end)
     tilt = rise.tilt[whole]
     if np.ptp(tilt) < _LEAST_TILT:
@@ -84,7 +86,7 @@ def _stands(rise: Rise, move: Transfer, way: int, chair: Sequence[Transfer], lim
     return way * move.height > _FROM_STANDING
 
 
-def _apart(transfers: list[Transfer]) -> list[Transfer]:
+def apart(transfers: list[Transfer]) -> list[Transfer]:
     """Neighbours that overlap meet halfway."""
     for i in range(len(transfers) - 1):
         one, following = transfers[i : i + 2]

@@ -1,18 +1,20 @@
 """The default transfer detector."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from movelab.core.parameters import parameter
 from movelab.core.result import Result
+from movelab.core.sensors import TRUNK
 from movelab.signal.filters import gaussian
-from movelab.signal.heading import unit
+from movelab.signal.heading import angle_between, unit
 from movelab.signal.runs import true_runs
-from movelab.transfers.detector import TransferDetector
-from movelab.transfers.lean import Move
+from movelab.transfers.detector import TransferDetector, describe_transfers
+from movelab.transfers.lean import Move, chair_transfers
 from movelab.transfers.rise import RATE, Rise
+from movelab.transfers.thigh import on_thigh, thigh_transfers, walking_up
 
 # Slower than this many m/s, the trunk neither rises nor sinks.
 _LEAST_SPEED = 0.03
@@ -24,6 +26,8 @@ _ECHO_TIME, _ECHO = 1.5, 1.8
 _STANDING_TILT, _SEATED_STOOP = 35.0, 0.42
 # A transfer's usual peak speed, in m/s, and the usual bounce during it, in m/s^2.
 _USUAL_SPEED, _USUAL_BOUNCE = 0.3, 0.3
+# On a seat the mean bounce is under this share of the allowed shaking.
+_STAYING = 0.45
 # In seconds: rest comes this soon, a shorter stay than this is a squat, and transfers this close are a series.
 _REST_TIME, _TOUCH, _SERIES = 2.5, 0.4, 2.0
 
@@ -35,9 +39,11 @@ class RiseTransfers(TransferDetector):
     This project's own, and its most accurate. The change of height, from the vertical acceleration, gives the
     direction. Stairs have no rest beside them, and a bend does not straighten up at the bottom. It needs no gyroscope,
     though one sharpens the bounds. Only the accelerometer's offset is taken from more than a minute away.
+    On a thigh, as in a trouser pocket, a transfer is the change of its tilt.
     """
 
     role = "transfers"
+    places = (*TRUNK, "thigh")
     when_empty = "the trunk never rose from rest by the least height while it leant forward and back"
 
     threshold: float = parameter(
@@ -55,6 +61,8 @@ class RiseTransfers(TransferDetector):
 
     def run(self, trunk: xr.Dataset) -> Result:
         rise = Rise.of(trunk)
+        if on_thigh(trunk):
+            return self._from_thigh(trunk, rise)
         evidence, moves = np.zeros(len(rise.time)), []
         for move in self._moves(rise):
             evidence[move.first : move.last + 1] = lean = _weighted_lean(rise, move)
@@ -65,7 +73,18 @@ class RiseTransfers(TransferDetector):
             "threshold": rise.on_clock(np.full(len(evidence), self.threshold), trunk, "deg", "threshold"),
             "velocity": rise.on_clock(rise.velocity, trunk, "m/s", "upward velocity"),
         }
-        return self._describe(rise, self._seated(rise, moves), signals)
+        chair = chair_transfers(rise, self._seated(rise, moves), self.edge)
+        return describe_transfers(rise, self._with_lying(rise, chair), signals)
+
+    def _from_thigh(self, thigh: xr.Dataset, rise: Rise) -> Result:
+        upright = walking_up(rise)
+        signals = {
+            "evidence": rise.on_clock(angle_between(rise.up, upright), thigh, "deg", "tilt of the thigh"),
+            "threshold": rise.on_clock(np.full(len(rise.time), self.threshold), thigh, "deg", "threshold"),
+            "velocity": rise.on_clock(rise.velocity, thigh, "m/s", "upward velocity"),
+        }
+        found = describe_transfers(rise, thigh_transfers(rise, upright, self.threshold, self.seated_shaking), signals)
+        return replace(found, notes=["A thigh cannot tell lying from sitting, so lying down was not looked for."])
 
     def _moves(self, rise: Rise) -> list[Move]:
         """Each rise and descent of a chair's height, in order of time."""
@@ -86,7 +105,9 @@ class RiseTransfers(TransferDetector):
             j = i - 1 if move.height > 0 else i + 1
             free = _pause(move, moves[j]) if 0 <= j < len(moves) and moves[j].height * move.height < 0 else np.inf
             seat = _beside(rise, move, 0.0, min(_REST_TIME, free), low=True)
-            rests.append(free > _TOUCH and rise.shaking[seat].min() < self.seated_shaking)
+            # Dyskinesia never lets the trunk rest, but it does not bounce it as steps do.
+            stays = free > _REST_TIME and rise.bounce[seat].mean() < _STAYING * self.seated_shaking
+            rests.append(free > _TOUCH and (stays or rise.shaking[seat].min() < self.seated_shaking))
         for order in (range(1, len(moves)), range(len(moves) - 2, -1, -1)):
             for i in order:
                 move, other = moves[i], moves[i - order.step]

@@ -1,17 +1,39 @@
 from functools import cache
 
+import numpy as np
+import xarray as xr
+
+from movelab.simulate import transfers, tug
 from support.terms import Terms
 
-from movelab.simulate import transfers
 
-# Without a pause on the edge of the bed, sitting down and lying down are one transfer.
-_POSTURES = ["sitting", "standing", "sitting", "lying", "sitting", "standing"]
+def in_a_row(*recordings):
+    """One recording after another, on one clock. Each should start in the posture in which the last ended."""
+    joined = xr.concat(recordings, "time")
+    return joined.assign_coords(time=np.arange(joined.sizes["time"]) / recordings[0].attrs["rate"])
 
 
 @cache
 def _transfers(rate):
-    return transfers(postures=_POSTURES, rate=rate, seed=0, markers=False)[0]
+    """Every kind of transfer, and a series of five. Without a pause on the bed, sitting and lying down are one."""
+    setup = {"rate": rate, "seed": 0, "markers": False}
+    return in_a_row(
+        transfers(postures=["sitting", *["standing", "sitting"] * 5], pause=0.8, **setup)[0],
+        transfers(postures=["sitting", "lying", "sitting", "standing"], **setup)[0],
+        transfers(postures=["standing", "sitting", "lying", "sitting", "standing"], pause=0, **setup)[0],
+    )
 
 
-EXAMPLES = {"transfers": _transfers}
-TERMS = {"transfers": Terms(seconds=0.1)}
+@cache
+def _test(rate, visit=0):
+    return tug(rate=rate, seed=0, visit=visit, markers=False)[0]
+
+
+@cache
+def _tests(rate):
+    return in_a_row(_test(rate), _test(rate, 1))
+
+
+EXAMPLES = {"transfers": _transfers, "transfer_test": _transfers, "tug": _tests}
+EXAMPLES |= {"MaskTransfers": _test, "PeakTransfers": _test}
+TERMS = {"transfers": Terms(seconds=0.1), "transfer_test": Terms(seconds=0.1), "tug": Terms(seconds=0.1)}
