@@ -20,6 +20,8 @@ _FIT_BELOW, _FIT_CORE, _CORE_WEIGHT = 12.0, (3.0, 10.0), 2.0
 # A tremor's own band reaches this many Hz to either side of its frequency, and fades out over as many again.
 _OWN_BAND = 1.0
 _RHYTHM_WINDOW = 2.0
+# A fundamental lies within this many Hz of where its harmonic puts it, and has at least this share of its power.
+_IN_TUNE, _FAINTEST = 0.15, 0.1
 # A burst ends where it falls to this share of the largest size nearby.
 _BURST_EDGE = 0.25
 
@@ -104,17 +106,32 @@ def swing(x: np.ndarray, rate: float, frequency: float, integrations: int = 0) -
     return by_stretch(size, x)[:, 0]
 
 
-def rhythm(x: np.ndarray, rate: float, frequency: float) -> np.ndarray:
-    """At each sample, the share of the power in the two seconds around it that lies near `frequency` or its double."""
+def fundamental(spectrum: Spectrum, frequency: float, lowest: float) -> float:
+    """The frequency of which the highest peak, at `frequency`, is the second or third harmonic, or else that itself.
+
+    Acceleration magnifies a harmonic by the square of its number, so that of a jerky tremor can outgrow the tremor.
+    """
+    power = spectrum.summed
+    top = np.interp(frequency, spectrum.frequency, power)
+    for number in (3, 2):
+        below = frequency / number
+        peak = spectrum.dominant_peak(max(below - _IN_TUNE, lowest), below + _IN_TUNE)
+        if peak.height > _FAINTEST * top and peak.width < 2.5 / spectrum.window:
+            return peak.frequency
+    return frequency
+
+
+def rhythm(x: np.ndarray, rate: float, frequency: float, band: tuple[float, float]) -> np.ndarray:
+    """At each sample, how much of two seconds' power lies at `frequency` and its harmonics: 0 for noise, 1 for all."""
 
     def share(part: np.ndarray) -> np.ndarray:
         time, bins, power = spectrogram(part, rate, _RHYTHM_WINDOW, 0.9)
         power = power.sum(axis=2)
-        own, double = (
-            np.clip((_OWN_BAND - np.abs(bins - f)) / bins[1] + 0.5, 0, 1) for f in (frequency, 2 * frequency)
-        )
-        shares = power @ np.maximum(own, double) / np.maximum(power.sum(axis=1), 1e-300)
-        return np.broadcast_to(np.interp(np.arange(len(part)) / rate, time, shares)[:, None], part.shape)
+        off = np.abs(bins - frequency * np.maximum(np.round(bins / frequency), 1))
+        comb = np.clip((min(_OWN_BAND, frequency / 4) - off) / bins[1] + 0.5, 0, 1)
+        by_chance = min(comb[(bins >= band[0]) & (bins <= band[1])].mean(), 0.9)
+        shares = (power @ comb / np.maximum(power.sum(axis=1), 1e-300) - by_chance) / (1 - by_chance)
+        return np.broadcast_to(np.interp(np.arange(len(part)) / rate, time, shares.clip(0))[:, None], part.shape)
 
     return by_stretch(share, x)[:, 0]
 

@@ -7,6 +7,7 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.events import spans
@@ -17,18 +18,30 @@ from movelab.core.result import Result, series
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError
 from movelab.hand.limb import LimbMethod
-from movelab.hand.oscillation import WIDEST_GAUSSIAN, bursts, fine_spectrum, fit_gaussian, rhythm, swing, tremor_band
-from movelab.hand.tremor_measures import channel_features, power_features, power_unit, tremor_measures
+from movelab.hand.oscillation import (
+    WIDEST_GAUSSIAN,
+    bursts,
+    fine_spectrum,
+    fit_gaussian,
+    fundamental,
+    rhythm,
+    swing,
+    tremor_band,
+)
+from movelab.hand.spectral_signals import spectral_signals
+from movelab.hand.tremor_measures import channel_features, power_features, tremor_measures
 from movelab.hand.windows import window_table
 from movelab.signal.filters import by_stretch
-from movelab.signal.runs import finite_runs
-from movelab.signal.spectra import Spectrum, spectrogram
+from movelab.signal.runs import finite_runs, true_runs
 
 # The ends are trimmed only so far as this many seconds remain.
 _KEPT = 10.0
-_SPECTROGRAM_COLUMNS = 300
+# The filter's edge makes a peak of any slower movement, so a fundamental lies this many Hz above it.
+_CLEAR_OF_EDGE = 0.5
 # A walker's steps lie in this band, in Hz, and bounce any sensor by more than this RMS in m/s^2.
 _STEPS, _STEP_BOUNCE = (1.3, 2.5), 0.7
+# Taps are impacts above this many m/s^2, which skew the acceleration more than any swinging does.
+_IMPACT, _IMPACT_SKEW = 20.0, 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +75,7 @@ class Tremor(LimbMethod):
         2.0, unit="deg/s", range=(0.0, 50.0), help="The same for angular velocity and orientation."
     )
     least_rhythm: float = parameter(
-        0.7, range=(0.0, 1.0), help="Share of the power that a tremor has within 1 Hz of its frequency and its double."
+        0.6, range=(0.0, 1.0), help="How much of the power lies at a tremor's frequency and harmonics; noise has 0."
     )
     shortest_burst: float = parameter(1.0, unit="s", range=(0.3, 10.0), help="Shortest stretch that is a tremor.")
     lowest_frequency: float = parameter(2.5, unit="Hz", range=(1.0, 6.0), tune=False, help="The band-pass starts here.")
@@ -109,11 +122,11 @@ class Tremor(LimbMethod):
                 features = channel_features(raw[name][kept], filtered[name][kept], rate, self.window, band)
                 values |= {f"{name}_{feature}": value for feature, value in features.items()}
 
-        frequency = values["peak_frequency"]
+        frequency = values["peak_frequency"] = fundamental(plain, values["peak_frequency"], band[0] + _CLEAR_OF_EDGE)
         signals = self._over_time(sensor, filtered, channel, frequency)
         refusal = _refusal(raw[channel], raw.get("acc") if sensor["gravity"].item() else None, rate)
-        # The fit ends at 12 Hz, so it has nothing to say about a faster tremor.
-        is_narrow = gaussian.width <= WIDEST_GAUSSIAN or frequency > 11.5
+        # One Gaussian does not fit a tremor with strong harmonics, whose rhythm then has to hold for half the time.
+        is_narrow = gaussian.width <= WIDEST_GAUSSIAN or (signals["rhythm"] >= self.least_rhythm).mean().item() > 0.5
         events, shaking = self._bursts(signals, channel, is_narrow and not refusal, rate)
         values |= _sizes(signals, shaking) | ({} if len(events) else {"peak_frequency": math.nan})
         if not (is_narrow or refusal):
@@ -124,7 +137,9 @@ class Tremor(LimbMethod):
         attrs = {"units": unit, "long_name": long_name}
         coords = {"time": sensor["time"].variable, "axis": sensor["axis"].variable}
         signals["filtered"] = xr.DataArray(chosen, coords, ("time", "axis"), attrs=attrs)
-        signals |= self._spectra(signals["filtered"], spectrum, gaussian.at(spectrum.frequency) ** 2)
+        signals |= spectral_signals(signals["filtered"], spectrum, band[1] + 1)
+        fitted = gaussian.at(signals["spectrum"]["frequency"].to_numpy()) ** 2
+        signals["gaussian"] = signals["spectrum"].copy(data=fitted).assign_attrs(long_name="Gaussian fit")
         return Result(
             events=events.assign(frequency=frequency),
             measures=measures_table(tremor_measures(unit), {} if refusal else values),
@@ -152,6 +167,7 @@ class Tremor(LimbMethod):
         self, sensor: xr.Dataset, filtered: dict[str, np.ndarray], channel: str, frequency: float
     ) -> dict[str, xr.DataArray]:
         """The size and the rhythm of the oscillation at the spectrum's peak. Without a peak they are missing."""
+        band = self.lowest_frequency, self.highest_frequency
         rate, missing = rate_of(sensor), np.full(sensor.sizes["time"], np.nan)
 
         def size(name: str, integrations: int) -> np.ndarray:
@@ -159,10 +175,10 @@ class Tremor(LimbMethod):
                 swing(filtered[name], rate, frequency, integrations) if name in filtered and frequency > 0 else missing
             )
 
-        share = rhythm(filtered[channel], rate, frequency) if frequency > 0 else missing
+        share = rhythm(filtered[channel], rate, frequency, band) if frequency > 0 else missing
         return {
             "strength": series(size(channel, 0), sensor, UNITS[channel], f"peak-to-peak {LONG_NAMES[channel]}"),
-            "rhythm": series(share, sensor, "", "share of the power at the peak"),
+            "rhythm": series(share, sensor, "", "rhythm"),
             "amplitude": series(100 * size("acc", 2), sensor, "cm", "peak-to-peak travel"),
             "angular_amplitude": series(size("gyr", 1), sensor, "deg", "peak-to-peak rotation"),
         }
@@ -179,19 +195,6 @@ class Tremor(LimbMethod):
             shaking[start:stop] = True
         sizes = np.array([np.median(signals["amplitude"].to_numpy()[start:stop]) for start, stop in runs])
         return spans("tremor", time[runs[:, 0]], time[runs[:, 1] - 1], amplitude=sizes), shaking
-
-    def _spectra(self, filtered: xr.DataArray, spectrum: Spectrum, fitted: np.ndarray) -> dict[str, xr.DataArray]:
-        top, attrs = self.highest_frequency + 1, {"units": f"{power_unit(filtered.attrs['units'])}/Hz"}
-        attrs["long_name"] = "power density"
-        time, frequency, power = spectrogram(filtered, rate_of(filtered), self.window, 0.8, 2, _SPECTROGRAM_COLUMNS)
-        coords = {"window_time": time + float(filtered["time"][0]), "window_frequency": frequency[frequency <= top]}
-        shown = spectrum.frequency <= top
-        bins = {"frequency": ("frequency", spectrum.frequency[shown], {"units": "Hz"})}
-        return {
-            "spectrum": xr.DataArray(spectrum.summed[shown], bins, "frequency", attrs=attrs),
-            "gaussian": xr.DataArray(fitted[shown], bins, "frequency", attrs=attrs | {"long_name": "Gaussian fit"}),
-            "spectrogram": xr.DataArray(power[:, frequency <= top].sum(axis=2), coords, tuple(coords), attrs=attrs),
-        }
 
 
 def _sizes(signals: dict[str, xr.DataArray], shaking: np.ndarray) -> dict[str, float]:
@@ -213,11 +216,15 @@ def _refusal(x: np.ndarray, acc: np.ndarray | None, rate: float) -> list[str]:
         return ["The signal is constant, so the sensor measured nothing."]
     if acc is None:
         return []
-    spectrum = fine_spectrum(np.linalg.norm(acc, axis=1, keepdims=True), rate, 4.0)
+    size = np.linalg.norm(acc, axis=1, keepdims=True)
+    present = size[np.isfinite(size)]
+    if len(true_runs(present > _IMPACT)) * rate > len(present) and stats.skew(present) > _IMPACT_SKEW:
+        return ['The sensor strikes something again and again, as in tapping. For that, use the test "tapping".']
+    spectrum = fine_spectrum(size, rate, 4.0)
     steps = spectrum.dominant_peak(*_STEPS)
     if steps.power > max(_STEP_BOUNCE**2, 0.4 * spectrum.band_power(0.5)):
         return [
             f"A tremor test needs a person who stays in place, but the sensor bounces {steps.frequency:.2g} times a "
-            "second, as in walking or tapping. Pass the stretch of the task, with recording.sel(time=slice(start, end))."
+            "second, as in walking or tapping. Pass the task alone, with recording.sel(time=slice(start, end))."
         ]
     return []
