@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from movelab.cli.options import Offset, Reading, Reference, with_option_hint, with_reading_options
+from movelab.cli.options import Offset, Reading, Reference, Report, with_option_hint, with_reading_options
 from movelab.cli.output import json_text, say
 
 
@@ -18,6 +18,7 @@ def analyze(
     ] = None,
     reference: Reference = None,
     offset: Offset = "",
+    report: Report = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print measures, events and notes as JSON.")] = False,
     *,
     reading: Reading,
@@ -25,17 +26,24 @@ def analyze(
     """Run a test on a recording and print its measures."""
     from movelab.analysis import method_for
     from movelab.cli.inputs import read_with_reference
+    from movelab.plots.report import writing
     from movelab.reference.comparison import compare
 
     # A misspelt test or a bad recipe shows before a long recording is read.
     method = method_for(test, recipe)
+    if report:
+        writing.check_report_path(report)
     recording, truth = read_with_reference(files, reference, reading, offset)
     result = method(recording)
     comparison = None if truth is None else compare(result, truth)
+    if report:
+        writing.report(result, report)
     if not as_json:
         say(*map(with_option_hint, str(result).splitlines()))
         if comparison:
             say("", "Against the reference (errors are found minus true):", str(comparison))
+        if report:
+            say(f"Saved {report}.")
         return
     document = {
         "measures": result.measures.to_dict("index"),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from movelab.cli.options import Cluster, Workers
+from movelab.cli.options import Cluster, Report, Workers
 from movelab.cli.output import say
 from movelab.core.files import as_path, check_writable
 from movelab.errors import InputError
@@ -26,6 +26,7 @@ def batch(
     recipe: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Saved settings. Repeat it for each part of a test.")
     ] = None,
+    report: Report = None,
     workers: Workers = None,
     cluster: Cluster = None,
     cache: Annotated[
@@ -38,6 +39,7 @@ def batch(
 
     from movelab.io.exporting import export
     from movelab.io.writing import table_text
+    from movelab.plots.report import writing
     from movelab.study import batching
     from movelab.study.reading import read_study
 
@@ -47,6 +49,8 @@ def batch(
     if out:
         inputs = [study, *(path for name in ("file", "reference") if name in rows for path in rows[name].dropna())]
         _check_out(as_path(out), inputs)
+    if report:
+        writing.check_report_path(report)
     table = batching.batch(
         rows,
         test,
@@ -63,6 +67,8 @@ def batch(
         export({"table": table, "units": units}, out)
     else:
         export(table, out)
+    if report:
+        writing.report(table, report)
     failed = table[table["error"].notna()]
     lines = [
         f"{len(table) - len(failed)} of {len(table)} recordings analysed, {table.attrs['resumed']} of them in an "
@@ -70,7 +76,7 @@ def batch(
         *(f"  {Path(row.file).name}: {row.error}" for row in failed[["file", "error"]][:_LISTED_FAILURES].itertuples()),
         *(["  The column `error` has the rest."] if len(failed) > _LISTED_FAILURES else []),
         *(f"Note: {note}" for note in table.attrs["notes"]),
-        *([f"Saved {out}."] if out else []),
+        *(f"Saved {path}." for path in (out, report) if path),
     ]
     say(*lines, aside=out is None)
 

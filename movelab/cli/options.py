@@ -20,6 +20,9 @@ Offset = Annotated[
     ),
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
+Report = Annotated[
+    Path | None, typer.Option(metavar="OUT.html", help="Also write a report to read and to print, as one HTML file.")
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="How many local processes share the work.")]
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on, such as tcp://10.0.0.5:8786.")

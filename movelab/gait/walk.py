@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.alignment import LIMBS
-from movelab.core.events import ends_of, join_events, of_kind, spans
+from movelab.core.events import ends_of, inside, join_events, of_kind, spans
 from movelab.core.measures import join_measures, measures_table
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
@@ -19,6 +19,7 @@ from movelab.errors import InputError
 from movelab.gait.bouts import bout_table, number_bouts, step_table, stride_table
 from movelab.gait.impact_steps import ImpactSteps
 from movelab.gait.lengths import LENGTH_MEASURES, length_values, pendulum_length
+from movelab.gait.limbs import LIMB_MEASURES, limb_result
 from movelab.gait.phases import PHASE_MEASURES, phase_values, support_times
 from movelab.gait.quality import QUALITY_MEASURES, quality_values
 from movelab.gait.shank_steps import ONE_LEG
@@ -26,7 +27,7 @@ from movelab.gait.sweep_turns import SweepTurns
 from movelab.gait.timing import TIMING_MEASURES, timing_values
 from movelab.gait.trunk import TrunkMotion
 from movelab.gait.trunk_tables import with_trunk_columns
-from movelab.gait.turn_table import unknown_turns
+from movelab.gait.turn_table import turns_within, unknown_turns
 from movelab.signal.runs import complete, true_runs
 
 # Variability from fewer steps than this is too uncertain to pass without a word.
@@ -35,14 +36,14 @@ _FEW_STEPS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Walk(Method):
-    """Steps, strides, walking bouts and turns, with every measure that the trunk gives.
+    """Steps, strides, walking bouts and turns, with every measure that the trunk and the limbs give.
 
     The rules for bouts and for straight, steady walking are this project's own.
     """
 
     role = test = "walk"
     finds = ("heel_strike", "toe_off", "stride", "walking", "turn")
-    reports = (*TIMING_MEASURES, *LENGTH_MEASURES, *PHASE_MEASURES, *QUALITY_MEASURES)
+    reports = (*TIMING_MEASURES, *LENGTH_MEASURES, *PHASE_MEASURES, *QUALITY_MEASURES, *LIMB_MEASURES)
 
     steps: Method = parameter(ImpactSteps(), help="The method that finds heel strikes and toe-offs.")
     turns: Method = parameter(SweepTurns(), help="The method that finds turns.")
@@ -60,9 +61,22 @@ class Walk(Method):
     )
 
     def _analyse(self, workspace: Workspace) -> Result:
+        return self._describe(workspace)
+
+    def _describe(
+        self,
+        workspace: Workspace,
+        stand_in: float = np.nan,
+        within: pd.DataFrame | None = None,
+        scales: pd.Series | None = None,
+    ) -> Result:
+        """The walk, or its part `within` some spans, with each step's length times its value in `scales`, by onset.
+
+        `stand_in` is the pendulum's height where the recording gives none.
+        """
         trunk = self.steps._prepare(workspace)
         # Made first, so that the detectors share them.
-        motions, pendulum, lacking = self._trunk_motions(workspace, trunk)
+        motions, pendulum, lacking = self._trunk_motions(workspace, trunk, stand_in)
         contacts = self.steps._apply(workspace)
         if ONE_LEG in contacts.notes:
             raise InputError(
@@ -70,15 +84,21 @@ class Walk(Method):
                 "Give it a left_shank and a right_shank sensor, or use a detector for the trunk."
             )
         turning, unwatched = self._find_turns(workspace, trunk)
-        turns = of_kind(turning.events, "turn")
+        all_turns = of_kind(turning.events, "turn")
+        if within is not None:
+            turning = turns_within(turning, within)
 
         strikes = of_kind(contacts.events, "heel_strike")
-        gaps = _gaps(trunk, self.steps.needs)
+        gaps = gaps_of(trunk, self.steps.needs)
         numbers = number_bouts(strikes["onset"].to_numpy(), gaps, self.longest_step, self.fewest_steps)
-        steps = step_table(strikes[numbers > 0], numbers[numbers > 0], turns, unwatched, self.edge_steps)
+        if within is not None:
+            numbers = numbers * inside(strikes["onset"], within, margin=1e-6)
+        steps = step_table(strikes[numbers > 0], numbers[numbers > 0], all_turns, unwatched, self.edge_steps)
         toe_offs = of_kind(contacts.events, "toe_off")["onset"].to_numpy()
         steps["double_support_time"] = support_times(strikes["onset"].to_numpy(), toe_offs)[numbers > 0]
         tables = with_trunk_columns(steps, stride_table(steps), motions, pendulum, self.length_factor)
+        if scales is not None:
+            tables |= {name: _scaled(tables[name], scales) for name in ("steps", "strides")}
         steps, strides, bouts = tables["steps"], tables["strides"], bout_table(steps)
         tables |= {"bouts": bouts, "turns": _with_steps(turning, steps)}
 
@@ -86,24 +106,30 @@ class Walk(Method):
             spans("walking", bouts["onset"], ends_of(bouts)),
             _in_bouts(contacts.events, numbers),
             spans("stride", strides["onset"], ends_of(strides), side=strides["side"], length=strides["length"]),
-            turns,
+            of_kind(turning.events, "turn"),
         ]
         values = timing_values(tables) | phase_values(strides) | quality_values(steps, strides, tables["straights"])
         values |= length_values(steps, strides, float(trunk.attrs.get("height") or np.nan))
+        limbs = limb_result(workspace.recording, strides)
+        own = measures_table([measure for measure in self.reports if measure not in LIMB_MEASURES], values)
+        turn_signals = {f"turn_{name}": signal for name, signal in turning.signals.items()}
         return Result(
             events=join_events(events),
-            measures=join_measures([measures_table(self.reports, values), contacts.measures, turning.measures]),
-            tables=contacts.tables | turning.tables | tables,
-            signals=contacts.signals | {f"turn_{name}": signal for name, signal in turning.signals.items()},
+            measures=join_measures([own, limbs.measures, contacts.measures, turning.measures]),
+            tables=contacts.tables | turning.tables | tables | limbs.tables,
+            signals=contacts.signals | turn_signals | limbs.signals,
             notes=[
                 *contacts.notes,
                 *turning.notes,
                 *self._notes(len(strikes), steps),
-                *(lacking if len(steps) else []),
+                *([*lacking, *limbs.notes] if len(steps) else []),
             ],
+            attrs={"sensor": str(trunk["sensor"].item())},
         )
 
-    def _trunk_motions(self, workspace: Workspace, stepper: xr.Dataset) -> tuple[list[TrunkMotion], float, list[str]]:
+    def _trunk_motions(
+        self, workspace: Workspace, stepper: xr.Dataset, stand_in: float
+    ) -> tuple[list[TrunkMotion], float, list[str]]:
         """The trunk's unbroken stretches, the height of the pendulum, and notes on what they cannot give."""
         trunk = stepper
         if place_of(str(stepper["sensor"].item())) in LIMBS:
@@ -111,6 +137,7 @@ class Walk(Method):
                 return [], np.nan, ["Lengths, speed, smoothness and regularity take a sensor on the trunk."]
             trunk = self._prepare(workspace)
         pendulum, notes = pendulum_length(trunk), []
+        pendulum = stand_in if np.isnan(pendulum) else pendulum
         if np.isnan(pendulum):
             notes.append("Lengths and speed take the person's height. Give it in metres: read(..., height=1.72).")
         if trunk.attrs["heading"] == "unknown":
@@ -122,7 +149,7 @@ class Walk(Method):
         usable = sensors_with(workspace.recording, self.turns.needs)
         if any(label == trunk["sensor"].item() or place_of(label) in self.turns.places for label in usable):
             try:
-                return self.turns._apply(workspace), _gaps(self.turns._prepare(workspace), self.turns.needs)
+                return self.turns._apply(workspace), gaps_of(self.turns._prepare(workspace), self.turns.needs)
             except InputError as error:
                 reason = str(error)
         else:
@@ -143,12 +170,17 @@ class Walk(Method):
         return []
 
 
-def _gaps(trunk: xr.Dataset, channels: tuple[str, ...]) -> pd.DataFrame:
+def gaps_of(trunk: xr.Dataset, channels: tuple[str, ...]) -> pd.DataFrame:
     """The spans in which one of the channels is missing, each widened by half a sample."""
     time = trunk["time"].to_numpy()
     runs = true_runs(~np.all([complete(trunk[name].to_numpy()) for name in channels], axis=0))
     half = (time[1] - time[0]) / 2
     return spans("gap", time[runs[:, 0]] - half, time[runs[:, 1] - 1] + half)
+
+
+def _scaled(table: pd.DataFrame, scales: pd.Series) -> pd.DataFrame:
+    factors = scales.reindex(table["onset"]).to_numpy()
+    return table.assign(length=table["length"] * factors, speed=table["speed"] * factors)
 
 
 def _in_bouts(contacts: pd.DataFrame, numbers: np.ndarray) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from movelab.analysis import Recipe, method_for
 from movelab.core.files import PathLike, as_path
 from movelab.core.method import Method
 from movelab.core.progress import StoppedError, listening, progress_bar, report
-from movelab.core.recipe import read_recipe
+from movelab.core.recipe import read_recipe, recipe_text
 from movelab.core.result import Result
 from movelab.core.sensors import choose_sensor
 from movelab.errors import InputError
@@ -52,7 +52,8 @@ def batch(
     """Analyse every recording of a study, and give one row for each: the study's columns, then the measures.
 
     A recording that fails has the reason in `error`, which is missing for the others. `attrs["units"]` has each
-    measure's unit, `attrs["notes"]` what concerns the whole table, and `attrs["resumed"]` how many rows were cached.
+    measure's unit, `attrs["notes"]` what concerns the whole table, `attrs["recipes"]` the text of each recipe that
+    ran, and `attrs["resumed"]` how many rows were cached.
 
     Parameters
     ----------
@@ -106,6 +107,7 @@ def batch(
             receive(number, {"error": _FATAL})
     joined = _joined(table, [outcomes[number] for number in range(len(table))], notes)
     joined.attrs["resumed"] = resumed
+    joined.attrs["recipes"] = [recipe_text(one) for one in dict.fromkeys(methods) if isinstance(one, Method)]
     return joined
 
 

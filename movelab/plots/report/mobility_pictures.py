@@ -10,24 +10,34 @@ from movelab.core.events import of_kind
 from movelab.core.result import Result
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, axis_label, bands, bars, points, trace
-from movelab.plots.report.pictures import Picture, around, edges_of, from_zero, shading, signal_chart, span_of_result
+from movelab.plots.phases import TRANSFER_COLOURS, TUG_COLOURS, kind_bands
+from movelab.plots.report.pictures import (
+    Picture,
+    around,
+    edges_of,
+    from_zero,
+    shading,
+    signal_chart,
+    span_of_result,
+    without_legend,
+)
 from movelab.plots.sway import path_chart, path_of, reach_of
 
 _SIDES = {"left": (colours.BLUE, "triangle"), "right": (colours.VERMILION, "circle"), "": (colours.INK, "square")}
 _TRANSFERS = {
-    "sit_to_stand": ("standing up", colours.BLUE, "triangle"),
-    "stand_to_sit": ("sitting down", colours.ORANGE, "inverted_triangle"),
-    "sit_to_lie": ("lying down", colours.PURPLE, "square"),
-    "lie_to_sit": ("sitting up", colours.GREEN, "diamond"),
-    "stand_to_lie": ("standing to lying", colours.VERMILION, "hex"),
-    "lie_to_stand": ("lying to standing", colours.SKY, "circle"),
+    "sit_to_stand": ("standing up", "triangle"),
+    "stand_to_sit": ("sitting down", "inverted_triangle"),
+    "sit_to_lie": ("lying down", "square"),
+    "lie_to_sit": ("sitting up", "diamond"),
+    "stand_to_lie": ("standing to lying", "hex"),
+    "lie_to_stand": ("lying to standing", "circle"),
 }
 _PHASES = {
-    "sit_to_walk": ("standing up", colours.SKY),
-    "walk_out": ("walking out", colours.GREEN),
-    "middle_turn": ("turning", colours.ORANGE),
-    "walk_back": ("walking back", colours.YELLOW),
-    "turn_to_sit": ("turning and sitting down", colours.PURPLE),
+    "sit_to_walk": "standing up",
+    "walk_out": "walking out",
+    "turn": "turning",
+    "walk_back": "walking back",
+    "turn_to_sit": "turning and sitting down",
 }
 _MOST_TESTS = 20
 
@@ -43,7 +53,7 @@ def walk_pictures(result: Result) -> Iterator[Picture]:
         if steps[column].notna().any()
     ]
     # One legend serves them all.
-    charts[1:] = [_without_legend(chart) for chart in charts[1:]]
+    charts[1:] = [without_legend(chart) for chart in charts[1:]]
     caption = "Each mark is a step. Hollow ones, as in turns and at a start or a stop, are left out of the means."
     if len(turns) and (yaw := result.signals.get("turn_yaw_rate")) is not None:
         layers = {"turns": bands(edges_of(turns), colours.ORANGE), "yaw": trace(yaw, colours.INK, line_width=1)}
@@ -66,10 +76,6 @@ def _step_chart(steps: pd.DataFrame, column: str, label: str, turns: Layer, span
     return Chart(
         layers=layers | {"turns": turns}, y_label=label, x_range=span, y_range=from_zero(steps[column]), height=95
     )
-
-
-def _without_legend(chart: Chart) -> Chart:
-    return replace(chart, layers={name: replace(layer, label="") for name, layer in chart.layers.items()})
 
 
 def stand_pictures(result: Result) -> Iterator[Picture]:
@@ -100,18 +106,17 @@ def stand_pictures(result: Result) -> Iterator[Picture]:
             "sway": trace(path.sel(axis=axis), colours.BLUE, "sway", line_width=1.5),
         }
         chart = Chart(layers=layers, y_label=axis_label(raw, "acceleration"), x_range=in_time.x_range, height=100)
-        yield Picture("Tremor", "A tremor was found. It was taken out before the sway was measured.", [chart])
+        yield Picture("Tremor", "A tremor was found. The sway is what remains once it is filtered out.", [chart])
 
 
 def transfer_pictures(result: Result) -> Iterator[Picture]:
     transfers = of_kind(result.events, *_TRANSFERS)
     if transfers.empty:
         return
-    span, marks, shades = span_of_result(result), {}, {}
-    for kind, (name, colour, marker) in _TRANSFERS.items():
+    span, marks, shades = span_of_result(result), {}, kind_bands(transfers, TRANSFER_COLOURS, labelled=False)
+    for kind, (name, marker) in _TRANSFERS.items():
         own = of_kind(transfers, kind)
-        marks[kind] = points(own["onset"] + own["duration"] / 2, own["duration"], colour, marker, name)
-        shades[kind] = bands(edges_of(own), colour)
+        marks[name] = points(own["onset"] + own["duration"] / 2, own["duration"], TRANSFER_COLOURS[kind], marker, name)
     limits = from_zero(transfers["duration"])
     charts = [Chart(layers=shades | marks, y_label="time taken (s)", x_range=span, y_range=limits, height=110)]
     caption = "Each mark is one transfer, and its band runs from its start to its end."
@@ -128,12 +133,12 @@ def tug_pictures(result: Result) -> Iterator[Picture]:
         return
     numbers = list(dict.fromkeys(phases["test"]))[:_MOST_TESTS]
     rows = np.arange(len(tests))[::-1]
-    layers = {"whole": bars(edges_of(tests) - tests[["onset"]].to_numpy(), rows, colours.PALE)}
-    for phase, (name, colour) in _PHASES.items():
+    layers = {"whole": bars(edges_of(tests) - tests[["onset"]].to_numpy(), rows, colours.PALE, fill_alpha=0.3)}
+    for phase, name in _PHASES.items():
         own = phases[(phases["phase"] == phase) & phases["test"].isin(numbers)].dropna(subset=["onset", "duration"])
         place = np.array([numbers.index(one) for one in own["test"]], dtype=int)
         edges = edges_of(own) - tests["onset"].to_numpy()[place, None]
-        layers[phase] = bars(edges, rows[place], colour, name, line_color="white")
+        layers[phase] = bars(edges, rows[place], TUG_COLOURS[phase], name, line_color="white", fill_alpha=0.5)
         times = {"x": edges.mean(axis=1), "y": rows[place], "text": [f"{one:.1f}" for one in own["duration"]]}
         layers[f"{phase} time"] = Layer("text", times, {"text_align": "center", "text_baseline": "middle"})
     names = [f"test {one + 1}: {total:.1f} s" for one, total in enumerate(tests["duration"])][::-1]
@@ -142,10 +147,7 @@ def tug_pictures(result: Result) -> Iterator[Picture]:
         layers=layers, rows=names, x_label="time from the start (s)", x_range=span, height=24 * len(rows) + 14
     )
     yield Picture("Phases", "The seconds that each phase takes.", [chart])
-    shades = {
-        phase: bands(edges_of(phases[phases["phase"] == phase].dropna(subset="duration")), colour)
-        for phase, (_, colour) in _PHASES.items()
-    }
+    shades = kind_bands(phases.assign(kind=phases["phase"]).dropna(subset="duration"), TUG_COLOURS, labelled=False)
     charts = [
         Chart(layers=shades | {name: trace(signal, colours.INK)}, y_label=label, x_range=around(tests, 1.0), height=75)
         for name, label in (("velocity", "rising (m/s)"), ("turn_yaw_rate", "turning (deg/s)"))

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+#: A method without an outline opens with so many of its measures.
+FIRST_MEASURES = 8
+
 
 @dataclass(frozen=True)
 class Key:
@@ -47,9 +50,9 @@ OUTLINES = {
         "How much, and how fast, the body sways in quiet standing.",
         (
             Key("ellipse_area", "Sway area"),
-            Key("rms", "Sway size", "Typical distance of the sway from its centre (root mean square)."),
-            Key("rms_ml", "Sway, side to side", "The same, to the left and right only."),
-            Key("rms_ap", "Sway, front to back", "The same, forward and backward only."),
+            Key("rms", "Sway size", "Typical size of the sway about its centre (root mean square)."),
+            Key("rms_ml", "Sway, side to side", "Typical size of the sway to the left and right."),
+            Key("rms_ap", "Sway, front to back", "Typical size of the sway forward and backward."),
             Key("mean_velocity", "Sway speed", "Typical speed of the sway."),
             Key("f95", "Sway frequency", "95 % of the sway is slower than this."),
             Key("jerk_index", "Jerkiness", "How abruptly the sway changes. Smoother sway has less.", optional=True),
@@ -94,7 +97,7 @@ OUTLINES = {
         (
             Key("peak_frequency", "Tremor frequency", "Shakes a second. It is given only where there is a tremor."),
             Key("amplitude", "Tremor amplitude", "Typical travel of the sensor from end to end of a shake."),
-            Key("largest_amplitude", "Largest amplitude", "The largest such travel.", optional=True),
+            Key("largest_amplitude", "Largest amplitude", "Largest travel from end to end of a shake.", optional=True),
             Key("angular_amplitude", "Rotation", "Typical rotation from end to end of a shake.", optional=True),
             Key("tremor_share", "Time with tremor"),
             Key("acc_rms", "Overall shaking", "Typical acceleration at the frequencies of tremor, rhythmic or not."),
@@ -114,14 +117,19 @@ OUTLINES = {
             Key("tap_count", "Taps"),
         ),
     ),
+    "falls": Outline(
+        "Fall detection",
+        "A fall is taken to be a drop and an impact after which the trunk is down.",
+        (Key("fall_count", "Falls"), Key("fall_impact", "Hardest impact", optional=True)),
+    ),
     "reaction": Outline(
         "Reaction test",
         "A sensor is dropped and caught, as in the ruler drop. The time for which it falls is the reaction time.",
         (
             Key("reaction_time", "Reaction time", "Mean time from the release to the catch."),
-            Key("reaction_time_best", "Fastest reaction", "The shortest of those times."),
-            Key("reaction_time_sd", "Variability", "Standard deviation of those times."),
-            Key("drop_distance", "Distance fallen", "Mean distance that a ruler falls in that time."),
+            Key("reaction_time_best", "Fastest reaction", "The shortest reaction time."),
+            Key("reaction_time_sd", "Variability", "Standard deviation of the reaction times."),
+            Key("drop_distance", "Distance fallen", "Mean distance that a ruler falls in the reaction time."),
             Key("reaction_time_change", "Change after tapping", "After less before. Positive is slower.", True),
             Key("drop_count", "Drops"),
         ),

@@ -65,10 +65,15 @@ def figure(svg: str, title: str, caption: str) -> Html:
     return tag("figure", tag("figcaption", tag("b", f"{title}. "), caption), drawing)
 
 
-def document(title: str, about: str, body: Iterable[Html], *, simulated: str, credits: Iterable[str]) -> str:
-    """The whole file. `about` says whom it concerns, and stands at the foot of every printed page."""
+def document(
+    title: str, about: str, body: Iterable[Html], appendix: Iterable[Html], *, simulated: str, credits: Iterable[str]
+) -> str:
+    """The whole file. `about` says whom it concerns, and stands at the foot of every printed page.
+
+    The appendix starts a new sheet, so that what comes before it can be handed out alone.
+    """
     name = " · ".join(filter(None, [title, about]))
-    foot = " · ".join(filter(None, [title[:40], about[:50], "simulated" if simulated else ""]))
+    foot = " · ".join(filter(None, [title[:40], about[:50], simulated.partition(":")[0]]))
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     style += f'@page {{ @bottom-left {{ content: "{_css_text(foot)}"; }} }}\n'
     head = [
@@ -78,8 +83,10 @@ def document(title: str, about: str, body: Iterable[Html], *, simulated: str, cr
         tag("style", Html(style)),
     ]
     top = tag("header", tag("h1", title), paragraph(f"movelab {__version__}", "maker"))
-    end = tag("footer", *(paragraph(f"Data: {credit}") for credit in dict.fromkeys(credits)), paragraph(CAUTION))
-    main = tag("main", top, paragraph(simulated, "simulated"), *body, end)
+    end = tag(
+        "footer", *(paragraph(f"Data: {credit}") for credit in dict.fromkeys(credits) if credit), paragraph(CAUTION)
+    )
+    main = tag("main", top, paragraph(simulated, "simulated"), *body, end, tag("div", *appendix, kind="appendix"))
     return f'<!DOCTYPE html>\n<html lang="en">\n{tag("head", *head)}{tag("body", Html(_own_ids(main)))}</html>\n'
 
 

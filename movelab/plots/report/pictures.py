@@ -1,7 +1,7 @@
 """What all the pictures of a report share, and the pictures of any method's result."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -52,6 +52,10 @@ def shading(result: Result, kind: str, colour: str, label: str = "") -> Layer:
 
 def from_zero(values: pd.Series) -> tuple[float, float]:
     return 0.0, 1.2 * (float(np.nanmax(values.to_numpy(dtype=float), initial=0)) or 1.0)
+
+
+def without_legend(chart: Chart) -> Chart:
+    return replace(chart, layers={name: replace(layer, label="") for name, layer in chart.layers.items()})
 
 
 def timeline(events: pd.DataFrame, names: dict[str, str], span: tuple[float, float] | None) -> Chart:

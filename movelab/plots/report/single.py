@@ -3,7 +3,6 @@
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -15,21 +14,23 @@ from movelab.core.recipe import recipe_text
 from movelab.core.recording import UNKNOWN_PLACE
 from movelab.core.registry import method_classes
 from movelab.core.result import Result
-from movelab.plots.report import mobility_pictures, page, text
-from movelab.plots.report.outlines import OUTLINES, Key, Outline
+from movelab.plots.report import daily_pictures, hand_pictures, mobility_pictures, page, text
+from movelab.plots.report.outlines import FIRST_MEASURES, OUTLINES, Key, Outline
 from movelab.plots.report.page import Html
 from movelab.plots.report.pictures import Picture, any_pictures, span_of_result
 
 SIMULATED = "Simulated data: no person was recorded."
 KEY_COLUMNS = (("Measure", "name"), ("Value", "value"), ("Unit", "unit"), ("Meaning", "meaning"))
-#: A method without an outline opens with so many of its measures.
-FIRST_MEASURES = 8
 
 _PICTURES: dict[str, Callable[[Result], Iterable[Picture]]] = {
     "walk": mobility_pictures.walk_pictures,
     "stand": mobility_pictures.stand_pictures,
     "transfers": mobility_pictures.transfer_pictures,
     "tug": mobility_pictures.tug_pictures,
+    "tremor": hand_pictures.tremor_pictures,
+    "tapping": hand_pictures.tapping_pictures,
+    "reaction": hand_pictures.reaction_pictures,
+    "falls": daily_pictures.fall_pictures,
 }
 
 
@@ -46,10 +47,7 @@ class Described:
 
     @cached_property
     def method_name(self) -> str:
-        try:
-            return str(tomllib.loads(self.recipe)["method"]["name"])
-        except (tomllib.TOMLDecodeError, KeyError):
-            return ""
+        return method_named_in(self.recipe)
 
     @cached_property
     def test(self) -> str:
@@ -88,7 +86,7 @@ class Described:
         return {
             "Person": str(attrs.get("person", "")),
             "Height": _with_unit(attrs.get("height"), "m"),
-            "Recorded": _moment(str(attrs.get("start") or "")),
+            "Recorded": text.moment(attrs, span[0] if span else 0.0),
             "Task": str(attrs.get("task") or ""),
             "Recording": str(attrs.get("source") or ""),
             "Length": text.duration(span[1] - span[0]) if span else "",
@@ -146,19 +144,19 @@ def result_page(result: Result, title: str | None, person: str | None) -> str:
         page.paragraph(one.outline.purpose),
         page.facts(known.items()),
         one.findings(level=2),
-        page.section("Appendix: all measures", one.all_measures(), kind="appendix"),
-        recipes_section({"": one.recipe}),
     ]
+    appendix = [page.section("Appendix: all measures", one.all_measures()), recipes_section([("", one.recipe)])]
     about = known["Person"] or known["Recording"]
-    credits = filter(None, [one.credit])
-    return page.document(title or one.outline.title, about, body, simulated=SIMULATED * one.simulated, credits=credits)
+    return page.document(
+        title or one.outline.title, about, body, appendix, simulated=SIMULATED * one.simulated, credits=[one.credit]
+    )
 
 
-def recipes_section(recipes: dict[str, str]) -> Html:
+def recipes_section(recipes: Iterable[tuple[str, str]]) -> Html:
     """Each recipe under its title."""
     blocks = [
         page.joined([page.tag("h3", title) if title else "", page.tag("pre", recipe.strip())])
-        for title, recipe in recipes.items()
+        for title, recipe in recipes
         if recipe
     ]
     how = "To repeat the analysis, save a recipe as a .toml file and pass it to movelab."
@@ -166,14 +164,12 @@ def recipes_section(recipes: dict[str, str]) -> Html:
     return page.section("Appendix: recipe", page.paragraph(lead, "aside lead"), *blocks)
 
 
+def method_named_in(recipe: str) -> str:
+    try:
+        return str(tomllib.loads(recipe)["method"]["name"])
+    except (tomllib.TOMLDecodeError, KeyError):
+        return ""
+
+
 def _with_unit(value: Any, unit: str) -> str:
     return f"{text.number(value)} {unit}" if isinstance(value, int | float | np.number) and value > 0 else ""
-
-
-def _moment(start: str) -> str:
-    """On the clock of the place where it was recorded."""
-    try:
-        moment = datetime.fromisoformat(start)
-    except ValueError:
-        return start
-    return f"{moment:%Y-%m-%d %H:%M} {moment.tzname() or ''}".strip()

@@ -4,6 +4,8 @@ import math
 import re
 from typing import Any
 
+from movelab.core.local_time import local_start, moment_at
+from movelab.errors import InputError
 from movelab.plots.chart import pretty_unit
 
 MISSING = "–"
@@ -45,6 +47,15 @@ def duration(seconds: float) -> str:
     if seconds < 3599.5:
         return "{} min {} s".format(*divmod(round(seconds), 60))
     return "{} h {} min".format(*divmod(round(seconds / 60), 60))
+
+
+def moment(attrs: dict[str, Any], seconds: float) -> str:
+    """A time of the recording on the clock of the place where it was made. Empty if its start is unknown."""
+    try:
+        start = local_start(attrs)
+    except InputError:
+        return str(attrs["start"])
+    return f"{moment_at(start, seconds):%Y-%m-%d %H:%M %Z}".strip() if start else ""
 
 
 def counted(count: int, one: str, several: str = "") -> str:

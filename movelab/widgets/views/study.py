@@ -52,6 +52,7 @@ class StudyExplorer(StudyFrame):
         self._table, self._units = self._study, dict(study.attrs.get("units", {}))
         self._analysed = set(self._tasks) if self._given_measures else set()
         self._table_notes = list(study.attrs.get("notes", []))
+        self._recipes = list(study.attrs.get("recipes", []))
         self._choices = Choices(("test", "measure", "group", "person"), self._choose)
         self._people = text.html_pane("coverage")
         self._list = pn.widgets.Select(size=8, sizing_mode="stretch_both", margin=2, css_classes=["recordings"])
@@ -64,7 +65,7 @@ class StudyExplorer(StudyFrame):
     def table(self) -> pd.DataFrame:
         """The study, with the measures of the tests that have been analysed so far."""
         table = self._table.copy()
-        table.attrs = {"units": dict(self._units), "notes": list(self._table_notes)}
+        table.attrs = {"units": dict(self._units), "notes": list(self._table_notes), "recipes": list(self._recipes)}
         return table
 
     test = Choices.attribute("test", 'The test and task that are shown, such as "tremor, rest".')
@@ -117,6 +118,7 @@ class StudyExplorer(StudyFrame):
             with self._changing():
                 self._table = pd.concat([results, self._study.drop(index=rows.index)]).sort_index()
                 self._units, self._table_notes = results.attrs["units"], results.attrs["notes"]
+                self._recipes = results.attrs["recipes"]
                 self._analysed |= wanted
 
         self._jobs.run("Analysing", work, show)

@@ -155,6 +155,9 @@ class SwayExplorer(MethodExplorer):
             return Stand().replace(tremor_removal=method)
         return super()._suitable(method)
 
+    def _reported(self) -> Result | Mapping[str, Result]:
+        return self.results if self._conditions else super()._reported()
+
     def _sidebar(self) -> list[Any]:
         if self._on_plate:
             self._sliders = _PlateControls(self._parameter_changed)
