@@ -12,6 +12,8 @@ _WORKING_RATE = 20.0
 _WINDOW, _HOP = 3.0, 0.5
 # Walking bounces the trunk by at least this much (RMS, m/s^2), and repeats itself after a step or a stride.
 _LEAST_BOUNCE, _LEAST_REPETITION, _REPEATS_AFTER = 0.2, 0.45, (0.3, 1.8)
+# Standing up and sitting down again and again also repeats, but more than this share of its bounce is slow.
+_MOST_HEAVING = 0.22
 # Running bounces it by more than this, and turns the sign of the heading round.
 _RUNNING_BOUNCE = 4.0
 # A walking leg swings at least this fast (RMS, deg/s).
@@ -73,7 +75,8 @@ def walking_evidence(acc: np.ndarray, rate: float) -> Evidence:
     posture = windows(acc).mean(axis=-1)
     steady = np.linalg.norm(windows(up).mean(axis=-1), axis=1) > np.cos(np.radians(8))
     chosen = np.flatnonzero((bounce.std(axis=1) > _LEAST_BOUNCE) & steady)
-    chosen = chosen[_repetition(bounce[chosen], rate) > _LEAST_REPETITION]
+    heaving = windows(np.linalg.norm(gravity, axis=1))[chosen].std(axis=1) / bounce[chosen].std(axis=1)
+    chosen = chosen[(_repetition(bounce[chosen], rate) > _LEAST_REPETITION) & (heaving < _MOST_HEAVING)]
 
     horizontal, sinking = windows(across(movement, up))[chosen], windows(sinking)[chosen]
     scale = np.sqrt((horizontal**2).sum(axis=(1, 2)) * (sinking**2).sum(axis=1))

@@ -36,4 +36,8 @@ def _tests(rate):
 
 EXAMPLES = {"transfers": _transfers, "transfer_test": _transfers, "tug": _tests}
 EXAMPLES |= {"MaskTransfers": _test, "PeakTransfers": _test}
-TERMS = {"transfers": Terms(seconds=0.1), "transfer_test": Terms(seconds=0.1), "tug": Terms(seconds=0.1)}
+# Nothing in these movements goes sideways, so along ml there is only noise and the error of the heading. And the
+# spread of a dozen steps hangs on milliseconds.
+_NOISY = r".*_(range|rms|jerk)_ml|.*_(sd|cv)(_left|_right)?|phase_coordination_index"
+_TERMS = Terms(seconds=0.1, directional=_NOISY, rate_bound=_NOISY)
+TERMS = dict.fromkeys(("transfers", "transfer_test", "tug"), _TERMS)
