@@ -30,7 +30,9 @@ dependencies:
   - pywavelets>=1.8
   - psutil>=6.0
   - requests>=2.32
+  - scikit-learn>=1.7
   - scipy>=1.15
+  - skops>=0.13
   - statsmodels>=0.14.4
   - tomlkit>=0.13
   - tqdm>=4.66

@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import balance, gait, hand, samples, signal, simulate, stats, transfers
+    from movelab import balance, classify, daily, gait, hand, samples, signal, simulate, stats, transfers
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -45,7 +45,9 @@ __all__ = [
     "analyze_visit",
     "balance",
     "batch",
+    "classify",
     "compare",
+    "daily",
     "dashboard",
     "explore",
     "export",
@@ -80,7 +82,9 @@ __getattr__, __dir__ = lazy_names(
         "analyze_visit": "visit",
         "balance": "balance",
         "batch": "study.batching",
+        "classify": "classify",
         "compare": "reference.comparison",
+        "daily": "daily",
         "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",
         "export": "io.exporting",

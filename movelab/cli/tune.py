@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from movelab.cli.options import Offset, Reading, Reference, with_reading_options
+from movelab.cli.options import Cluster, Offset, Reading, Reference, Workers, with_reading_options
 from movelab.cli.output import say
 from movelab.core.files import as_path, check_writable
 from movelab.errors import InputError
@@ -32,6 +32,8 @@ def tune(
     parameter: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Search only this parameter. Repeat it for several.")
     ] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
     *,
     reading: Reading,
 ) -> None:
@@ -45,6 +47,7 @@ def tune(
         _check_out(as_path(out))
     data, truth = _data_and_reference(source, reference, offset, reading)
     given: dict[str, Any] = {} if trials is None else {"trials": trials}
+    given |= {"workers": workers, "cluster": cluster}
     tuned = tuning.tune(
         method, data, truth, parameters=parameter or None, seed=seed, progress=sys.stderr.isatty(), **given
     )

@@ -43,6 +43,9 @@ class Chart:
     y_range: tuple[float, float] | None = None
     #: Names for the rows at y = 0, 1, 2 and so on, instead of a numeric axis.
     rows: Sequence[str] = ()
+    #: The same for the columns at x = 0, 1, 2.
+    columns: Sequence[str] = ()
+    has_axes: bool = True
     log_x: bool = False
     log_y: bool = False
     #: One unit is as long on both axes.

@@ -50,6 +50,13 @@ def draw(figure: Any, chart: Chart, window: tuple[float, float] | None = None) -
         figure.yaxis.ticker = FixedTicker(ticks=list(range(len(chart.rows))))
         figure.yaxis.major_label_overrides = dict(enumerate(map(plain_text, chart.rows)))
         figure.ygrid.visible = False
+    if chart.columns:
+        figure.xaxis.ticker = FixedTicker(ticks=list(range(len(chart.columns))))
+        figure.xaxis.major_label_overrides = dict(enumerate(map(plain_text, chart.columns)))
+        figure.xgrid.visible = False
+    if not chart.has_axes:
+        figure.axis.visible = figure.grid.visible = False
+        figure.outline_line_color = None
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_standoff=2)
         axis.update(minor_tick_line_color=None, axis_line_color="#BBBBBB", major_tick_line_color="#BBBBBB")

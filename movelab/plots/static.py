@@ -1,6 +1,7 @@
 """Charts as HoloViews figures, which users can restyle, combine and save."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import holoviews as hv
@@ -30,7 +31,7 @@ def figure_of(chart: Chart, width: int = 700) -> Any:
         name: layer for name, layer in filled.items() if set(layer.data) == set(_ELEMENTS.get(layer.glyph, (0, ()))[1])
     }
     # HoloViews has no element for some glyphs; a hook draws those, and gives the axes their look.
-    others = Chart(layers={name: layer for name, layer in filled.items() if name not in native}, rows=chart.rows)
+    others = replace(chart, layers={name: layer for name, layer in filled.items() if name not in native})
     options = {
         "width": width,
         "height": chart.height + 60,

@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +12,7 @@ from numbers import Integral
 from typing import Any
 from uuid import uuid4
 
+from movelab.core.progress import report
 from movelab.errors import InputError
 
 Jobs = Mapping[int, Callable[[], Any]]
@@ -57,6 +58,20 @@ def run_jobs(jobs: Jobs, receive: Receiver, workers: int | None = None, cluster:
                     del waiting[number]
                     fatal.append(number)
     return fatal
+
+
+def run_all(jobs: Sequence[Callable[[], Any]], workers: int | None = None, cluster: Any = None) -> list[Any]:
+    """The values of jobs that are all needed, in order."""
+    values: dict[int, Any] = {}
+
+    def receive(number: int, value: Any) -> None:
+        values[number] = value
+        report(len(values), len(jobs))
+
+    report(0, len(jobs))
+    if run_jobs(dict(enumerate(jobs)), receive, workers, cluster):
+        raise InputError("A worker died on this work, also when it ran alone. It may need more memory than there is.")
+    return [values[number] for number in range(len(jobs))]
 
 
 @contextmanager

@@ -19,9 +19,10 @@ from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.reference.comparison import shared_kinds
 from movelab.reference.truth import TOLERANCE
+from movelab.study.engine import check_engine, run_all
 from movelab.study.objective import Case, Objective, OpenStudy
 from movelab.study.reading import check_study, read_row, read_row_reference, read_row_signal
-from movelab.study.search import NOISE, search, search_space
+from movelab.study.search import NOISE, Space, search, search_space
 
 if TYPE_CHECKING:
     from movelab.study.signal_objective import SignalObjective
@@ -80,6 +81,8 @@ def tune(
     trials: int = TRIALS,
     tolerance: float = TOLERANCE,
     seed: int = 0,
+    workers: int | None = None,
+    cluster: Any = None,
     progress: bool = True,
 ) -> Tuning:
     """Search a method's parameters on a study, or on one recording with its reference.
@@ -87,7 +90,9 @@ def tune(
     The search starts from `method`, and changes the named `parameters`, or else all that are declared tunable. It
     scores the first kind of event that the method finds, or else its sway against a recording's. With several people,
     the whole search is repeated on up to five folds by person, which gives the score to expect on someone new.
+    Those searches run in this process, or side by side on `workers` local processes or a `cluster`, as in `batch`.
     """
+    check_engine(workers, cluster)
     if not isinstance(method, Method) or not (method.finds or method.estimates):
         raise InputError(
             f"tune takes a method that finds events or sway, such as gait.WaveletSteps(), but this is {method!r}."
@@ -97,27 +102,23 @@ def tune(
     if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
         raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, but it is {seed!r}.")
     space = search_space(method, method.finds[0] if method.finds else method.estimates, parameters)
-    objective, notes = (
-        _event_objective(method, data, reference, tolerance)
-        if method.finds
-        else _signal_objective(method, data, reference)
-    )
+    make_objective = partial(_objective, method, data, reference, tolerance)
+    objective, notes = make_objective()
     people = objective.people
     shuffled = [people[i] for i in np.random.default_rng(seed).permutation(len(people))]
     folds = [shuffled[first::_FOLDS] for first in range(min(_FOLDS, len(people)))] if len(people) > 1 else []
-    done = count(1)
-
-    def search_on(group: list[str]) -> tuple[Method, pd.DataFrame]:
-        total = trials * (1 + len(folds))
-        return search(
-            method, space, lambda one: objective.score(one, group), trials, seed, lambda: report(next(done), total)
-        )
-
+    groups = [[person for person in people if person not in fold] for fold in [[], *folds]]
+    run = partial(_search, method, space, trials, seed)
     with progress_bar("Tuning", progress):
-        best, tried = search_on(people)
-        unseen: dict[str, Method] = {}
-        for fold in folds:
-            unseen |= dict.fromkeys(fold, search_on([person for person in people if person not in fold])[0])
+        if cluster is None and (workers in (None, 1) or not folds):
+            # One objective serves every search, so a setting that two of them try is run once.
+            done = count(1)
+            found = [run(objective, group, lambda: report(next(done), trials * len(groups))) for group in groups]
+        else:
+            jobs = [partial(_search_elsewhere, run, make_objective, group) for group in groups]
+            found = run_all(jobs, workers, cluster)
+    best, tried = found[0]
+    unseen = {person: one for fold, (one, _) in zip(folds, found[1:], strict=True) for person in fold}
 
     settings = {
         "defaults": dict.fromkeys(people, type(method)()),
@@ -136,6 +137,23 @@ def tune(
         trials=tried,
         notes=[*notes, *_verdict(scores["score"], len(people), improved=best != method)],
     )
+
+
+def _search(
+    method: Method, space: Space, trials: int, seed: int, objective: Any, group: list[str], step: Callable[[], None]
+) -> tuple[Method, pd.DataFrame]:
+    return search(method, space, lambda one: objective.score(one, group), trials, seed, step)
+
+
+def _search_elsewhere(run: Callable[..., Any], make_objective: Callable[[], Any], group: list[str]) -> Any:
+    """A worker reads the recordings for itself."""
+    return run(make_objective()[0], group, lambda: None)
+
+
+def _objective(method: Method, data: Any, reference: Any, tolerance: float) -> tuple[Any, list[str]]:
+    if method.finds:
+        return _event_objective(method, data, reference, tolerance)
+    return _signal_objective(method, data, reference)
 
 
 def _verdict(score: pd.Series, people: int, *, improved: bool) -> list[str]:

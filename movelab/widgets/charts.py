@@ -165,6 +165,7 @@ def _structure(chart: Chart) -> tuple[Any, ...]:
     fixed = (chart.x_label, chart.height, tuple(chart.rows), chart.log_x, chart.log_y, chart.equal_scales, chart.drags)
     return (
         fixed,
+        (tuple(chart.columns), chart.has_axes),
         chart.x_range is None,
         chart.y_range is None,
         [(name, look(layer)) for name, layer in chart.layers.items()],

@@ -1,0 +1,1 @@
+"""From a table of measures to a class or a clinical score."""
