@@ -30,6 +30,19 @@ def listening(listener: Listener | None) -> Iterator[None]:
 
 
 @contextmanager
+def stage(begin: float, end: float) -> Iterator[None]:
+    """Count the reports of this block as the part of the whole work between two shares of it."""
+    outer = _listener.get()
+
+    def advance(done: int, total: int) -> None:
+        if outer:
+            outer(round(1000 * (begin + (end - begin) * done / max(total, 1))), 1000)
+
+    with listening(advance if outer else None):
+        yield
+
+
+@contextmanager
 def progress_bar(title: str, shown: bool = True) -> Iterator[None]:
     """Show the reports of this block as a bar, once it has taken a second, unless someone already listens."""
     if not shown or _listener.get():
