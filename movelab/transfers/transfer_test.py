@@ -108,6 +108,7 @@ class Transfers(Method):
             tables={"transfers": table, "spectra": self._spectra(table, acceleration), "tests": tests},
             signals=found.signals,
             notes=[*found.notes, *notes],
+            attrs={"sensor": str(sensor["sensor"].item())},
         )
 
     def _spectra(self, table: pd.DataFrame, acceleration: Acceleration) -> pd.DataFrame:

@@ -92,6 +92,7 @@ class Tug(Method):
             | {name: table if courses else table.iloc[:0] for name, table in walked.tables.items()},
             signals=found.signals | {f"turn_{name}": signal for name, signal in turning.signals.items()},
             notes=[*reasons, *self._notes(courses, found, sensor)],
+            attrs={"sensor": str(sensor["sensor"].item())},
         )
 
     def _courses(
