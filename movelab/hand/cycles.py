@@ -50,7 +50,9 @@ def usual_of(values: np.ndarray) -> np.ndarray:
     return pd.Series(values, dtype=float).rolling(9, center=True, min_periods=1).quantile(0.4, "lower").to_numpy()
 
 
-def rotation_cycles(gyr: np.ndarray, acc: np.ndarray | None, rate: float, least: float, share: float) -> Cycles:
+def rotation_cycles(
+    gyr: np.ndarray, acc: np.ndarray | None, rate: float, least: float, share: float, impacts: bool | None
+) -> Cycles:
     """Openings and closings of at least `least` degrees, and of at least `share` of the typical one."""
     whole, axis = complete(gyr), main_axis(gyr, rate)
     filled = np.where(whole[:, None], gyr, 0.0)
@@ -66,7 +68,9 @@ def rotation_cycles(gyr: np.ndarray, acc: np.ndarray | None, rate: float, least:
     starts, fastest, stops, tops = np.transpose([_swing(speed, curve, a, b) for a, b in pairwise(turns)])
     rises = np.diff(curve[turns]) > 0
     shock = None if acc is None else jolts(acc, rate)
-    closes_rising, has_impacts = _closing_direction(speed, shock, stops, rises, rate)
+    struck = None if impacts is False else _struck_direction(speed, shock, stops, rises, rate)
+    # Without an impact to mark the closing, the first swing opens.
+    has_impacts, closes_rising = struck is not None, not rises[0] if struck is None else struck
     closing = np.flatnonzero(rises == closes_rising)
 
     def is_seen(first: np.ndarray, last: np.ndarray) -> np.ndarray:
@@ -176,15 +180,15 @@ def _swing(speed: np.ndarray, curve: np.ndarray, first: int, last: int) -> tuple
     return offset + start, offset + fastest, offset + stop, own.max()
 
 
-def _closing_direction(
+def _struck_direction(
     speed: np.ndarray, shock: np.ndarray | None, stops: np.ndarray, rises: np.ndarray, rate: float
-) -> tuple[bool, bool]:
-    """Whether closing is a rise of the angle, and whether it ends in an impact. If not, the first swing opens."""
+) -> bool | None:
+    """Whether it is the rises of the angle or its falls that end in an impact. None if neither do."""
     reach = 2 * max(1, round(IMPACT_REACH * rate / 2)) + 1
     for sharpness in (np.abs(np.gradient(speed)), *([] if shock is None else [np.abs(np.gradient(shock))])):
         at_stops = ndimage.maximum_filter1d(sharpness, reach)[np.round(stops).astype(int)]
         rising, falling = np.median(at_stops[rises]), np.median(at_stops[~rises])
-        is_sudden = max(rising, falling) > 2 * np.mean(sharpness[int(stops[0]) : int(stops[-1]) + 1])
+        is_sudden = max(rising, falling) > 2 * np.average(sharpness, weights=np.abs(speed))
         if is_sudden and max(rising, falling) > _SHARPER * min(rising, falling):
-            return bool(rising > falling), True
-    return not rises[0], False
+            return bool(rising > falling)
+    return None

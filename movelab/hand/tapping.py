@@ -118,7 +118,7 @@ class Tapping(LimbMethod):
         if acc is not None:
             by_acc = acceleration_cycles(acc, rate, self.least_acceleration, self.least_share, impacts)
         if "gyr" in sensor and (self.channel == "automatic" or by_acc is None):
-            found = rotation_cycles(sensor["gyr"].to_numpy(), acc, rate, self.least_angle, self.least_share)
+            found = rotation_cycles(sensor["gyr"].to_numpy(), acc, rate, self.least_angle, self.least_share, impacts)
             # A sensor that is struck but hardly turns, as on the back of a tapping hand, shows more in acceleration.
             turns = len(found.ends) >= _FEWEST_TAPS and pd.Series(found.facts["angle"]).median() > 2 * self.least_angle
             if turns or by_acc is None or not by_acc.has_impacts or len(by_acc.ends) <= len(found.ends):

@@ -48,7 +48,7 @@ class TremorExplorer(EventExplorer):
     def _tab_pages(self) -> Mapping[str, Any]:
         pages = dict(super()._tab_pages())
         last = {name: pages.pop(name) for name in ("Notes", "Code")}
-        return pages | {"Tasks": pn.Column(self._others.view, self._task_table, sizing_mode="stretch_width")} | last
+        return pages | {"Tasks": pn.Column(self._task_table, self._others.view, sizing_mode="stretch_width")} | last
 
     def _signal(self) -> xr.DataArray:
         return along_main_axis(cast(Result, self._result).signals["filtered"])
@@ -66,8 +66,8 @@ class TremorExplorer(EventExplorer):
         return {
             "signal": replace(charts["signal"], y_label=pretty_unit(signal.attrs["units"]), height=80),
             "events": charts["events"],
-            "rhythm": Chart(layers=rhythm, y_label="rhythm", x_range=span, y_range=(0, 1.1), height=45),
-            "spectrogram": power_over_time(result, signal, height=65),
+            "rhythm": Chart(layers=rhythm, y_label="rhythm", x_range=span, y_range=(0, 1.05), height=60),
+            "spectrogram": power_over_time(result, signal, height=80),
             "spectrum": tremor_spectrum(result, others | ({"pinned": self._pinned} if self._pinned else {}), 130),
         }
 
