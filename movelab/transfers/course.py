@@ -55,13 +55,8 @@ class Course:
         return join_events([spans(kinds, starts, ends, angle=angles)])
 
 
-def find_course(
-    rise: Span, descent: Span, turns: pd.DataFrame | None, steps: np.ndarray, margin: float
-) -> Course | str:
-    """The test between two transfers, or else what the person did instead.
-
-    `turns` is None without a gyroscope. Each is widened at both ends by the share `margin` of its duration.
-    """
+def find_course(rise: Span, descent: Span, turns: pd.DataFrame | None, steps: np.ndarray) -> Course | str:
+    """The test between two transfers, or else what the person did instead. `turns` is None without a gyroscope."""
 
     def walked(start: float, end: float, fewest: int = 1) -> bool:
         return end - start >= _SHORTEST_STRAIGHT and np.sum((steps > start) & (steps < end)) >= fewest
@@ -84,15 +79,7 @@ def find_course(
     course = Course(rise, descent, turn, last)
     if not walked(*course.edges[3:5]):
         return "stood up, walked, turned and sat down, but did not walk back"
-    turn = _widened(turn, margin, rise.end, course.edges[4])
-    return Course(rise, descent, turn, last and _widened(last, margin, turn.end, descent.end))
-
-
-def _widened(turn: Span, margin: float, earliest: float, latest: float) -> Span:
-    """A turn takes at most a third of the room beside it."""
-    reach = margin * (turn.end - turn.start)
-    before, after = min(reach, (turn.start - earliest) / 3), min(reach, max(latest - turn.end, 0) / 3)
-    return Span(turn.start - before, min(turn.end + after, latest), turn.angle)
+    return course
 
 
 def _whole_turns(turns: pd.DataFrame) -> list[Span]:

@@ -17,9 +17,9 @@ FORWARD = np.array([0.0, -1.0, 0.0])
 # Low enough, in Hz, to remove a tremor.
 _CUTOFF = 2.5
 # A lean sets in softly and dies away more softly still: its feet lie so many times further out than a straight flank's.
-_SOFT_START, _SOFT_END = 1.7, 2.3
+_SOFT_START, _SOFT_END, _SOFT_STANDING = 1.6, 2.2, 2.7
 # No foot is longer than this many seconds.
-_LONGEST_FOOT = 0.5
+_LONGEST_FOOT = 0.7
 # The lean may put the standing end this many seconds before or after the end of the rise.
 _EARLIER, _LATER = 0.2, 0.35
 # A lean of fewer radians than this says less about its own direction than the body's forward axis does.
@@ -102,7 +102,8 @@ def _chair_transfer(rise: Rise, move: Move, window: slice, edge: float) -> Trans
     deepest = flexing + int(np.cumsum(forward[flexing : on + 1]).argmax())
     extending = deepest + int(forward[deepest : on + 1].argmin())
     # Without a gyroscope the rate is smoothed so widely that it reaches far enough by itself.
-    low, high = (_SOFT_START, _SOFT_END)[::way] if rise.gyr is not None else (0.5, 1.5)[::way]
+    soft = (_SOFT_START, _SOFT_STANDING if way > 0 else _SOFT_END)
+    low, high = ((0.5, 1.5) if rise.gyr is None else soft)[::way]
     seated = min(lobe_edge(forward, flexing, edge, -1, low), off + 0.25 * (fastest - off))
     risen = lobe_edge(speed, fastest, 0.3, 1)
     # The lean times the end more sharply than the smoothed rise does, but steps can prolong it or cut it short.

@@ -22,6 +22,8 @@ _LEAST_SPEED = 0.03
 _HIGHEST = 0.85
 # A move within this many seconds of an opposite one that is larger by this factor is an error of integration.
 _ECHO_TIME, _ECHO = 1.5, 1.8
+# No such error is as many metres as this.
+_LARGEST_ECHO = 0.2
 # The furthest from upright that one stands, in degrees, and the sine of the furthest forward that one settles.
 _STANDING_TILT, _SEATED_STOOP = 35.0, 0.42
 # A transfer's usual peak speed, in m/s, and the usual bounce during it, in m/s^2.
@@ -137,8 +139,8 @@ def _is_echo(move: Move, neighbours: list[Move]) -> bool:
     """Whether a move is only the lesser part of its neighbour, or the error of integration beside it."""
     ratios = [other.height / move.height for other in neighbours if _pause(move, other) < _ECHO_TIME]
     # Between two rises there must be a descent, however small it measures.
-    between = len(ratios) == 2 and max(ratios) < -1
-    return not between and any(ratio > 1 or ratio < -_ECHO for ratio in ratios)
+    real = (len(ratios) == 2 and max(ratios) < -1) or abs(move.height) > _LARGEST_ECHO
+    return any(ratio > 1 or (ratio < -_ECHO and not real) for ratio in ratios)
 
 
 def _pause(one: Move, other: Move) -> float:

@@ -25,12 +25,13 @@ from movelab.transfers.shape import Acceleration
 from movelab.transfers.single_test import MaskTransfers, PeakTransfers
 from movelab.transfers.thigh import on_thigh, thigh_jolts
 from movelab.transfers.tug_measures import TUG_MEASURES, table_of_phases, table_of_tests, tug_values
+from movelab.transfers.turn_edges import with_turn_edges
 
 _CONTACTS = ("heel_strike", "toe_off")
 # The walk is analysed within the tests and this many seconds around each, which its filters need.
 _MARGIN = 0.5
-# A thigh twists before and after the trunk turns, which widens a turn at each end by this share.
-_THIGH_TWIST = 0.19
+# A thigh twists before and after the trunk turns, so its turns are bounded at a share that is higher by this.
+_THIGH_TWIST = 0.28
 _MOST_REASONS = 5
 _POCKET = (
     "A pocket gives the transfers and the turns. Its steps come from a detector for the trunk, and its axes are the "
@@ -51,10 +52,8 @@ class Tug(Method):
     reports = TUG_MEASURES
     presets = {"palmerini": {"transfers": MaskTransfers()}, "locatelli": {"transfers": PeakTransfers()}}  # noqa: RUF012
 
-    turn_margin: float = parameter(
-        0.11,
-        range=(-0.2, 0.4),
-        help="A detector leaves out a turn's soft ends, so each turn is widened at both by this share of its time.",
+    turn_edge: float = parameter(
+        0.1, range=(0.02, 0.5), help="A turn starts and ends about where the yaw rate is this share of its peak."
     )
     distance: float = parameter(
         3.0, unit="m", range=(2.0, 30.0), tune=False, help="From the chair to the turn. It scales the course measures."
@@ -91,7 +90,7 @@ class Tug(Method):
             tables={"tests": tests, "phases": phases}
             | {name: table if courses else table.iloc[:0] for name, table in walked.tables.items()},
             signals=found.signals | {f"turn_{name}": signal for name, signal in turning.signals.items()},
-            notes=[*reasons, *self._notes(courses, found, sensor)],
+            notes=[*reasons, *self._notes(courses, found, sensor), *(_on_gait(walked) if courses else [])],
             attrs={"sensor": str(sensor["sensor"].item())},
         )
 
@@ -104,7 +103,7 @@ class Tug(Method):
             missing |= ~complete(sensor["gyr"].to_numpy())
         lost = sensor["time"].to_numpy()[missing]
         moves = list(zip(transfers["kind"], map(Span, transfers["onset"], ends_of(transfers)), strict=True))
-        margin = self.turn_margin - _THIGH_TWIST * on_thigh(sensor)
+        edge = self.turn_edge + _THIGH_TWIST * on_thigh(sensor)
         courses, reasons = [], []
         for (kind, rise), (following, descent) in pairwise([*moves, ("", Span(np.inf, np.inf))]):
             if kind != "sit_to_stand":
@@ -117,9 +116,10 @@ class Tug(Method):
             elif np.ptp(np.searchsorted(lost, [rise.start, descent.end])):
                 outcome = "stood up and sat down, but data is missing between"
             else:
-                outcome = find_course(rise, descent, turns, strikes, margin)
+                outcome = find_course(rise, descent, turns, strikes)
             if isinstance(outcome, Course):
-                courses.append(outcome)
+                steps = strikes[(strikes > rise.middle) & (strikes < descent.middle)]
+                courses.append(with_turn_edges(outcome, sensor, steps, edge))
             else:
                 reasons.append(f"No test at {rise.start:.1f} s: the person {outcome}.")
         if not courses and not reasons:
@@ -161,6 +161,11 @@ class Tug(Method):
             if min(course.rise.start - first, last - course.descent.end) < 0.1:
                 notes.append(f"Test {number} reaches an end of the recording, so it may have lasted longer.")
         return [*notes, f"The course measures take the distance to be {self.distance:g} m each way."]
+
+
+def _on_gait(walked: Result) -> list[str]:
+    """The walk's notes on its measures. Those on gaps are about the time between the tests."""
+    return [note for note in walked.notes if not any(part in note for part in ("missing", "suits", "not looked for"))]
 
 
 def _strikes(events: pd.DataFrame) -> np.ndarray:

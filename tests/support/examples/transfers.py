@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -41,3 +42,5 @@ EXAMPLES |= {"MaskTransfers": _test, "PeakTransfers": _test}
 _NOISY = r".*_(range|rms|jerk)_ml|.*_(sd|cv)(_left|_right)?|phase_coordination_index"
 _TERMS = Terms(seconds=0.1, directional=_NOISY, rate_bound=_NOISY)
 TERMS = dict.fromkeys(("transfers", "transfer_test", "tug"), _TERMS)
+# The votes and the height agree on every real transfer, so they differ only on the small peaks of other movements.
+TERMS["WaveletTransfers"] = replace(_TERMS, acts_with={"use_height": {"threshold": 0.05, "floor": 0.1}})
