@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from movelab._bundled import bundled_folder
-from movelab.core.files import as_path
+from movelab.core.files import cache_folder
 from movelab.core.recording import make_recording, with_notes
 from movelab.errors import InputError, unknown_name
 from movelab.io.reading import read
@@ -128,7 +128,7 @@ def _fetch(name: str, sample: _Sample) -> Path:
     import pooch
     import requests
 
-    folder = as_path(os.environ.get("MOVELAB_CACHE") or pooch.os_cache("movelab")).absolute() / name
+    folder = cache_folder() / name
     base = (os.environ.get("MOVELAB_SAMPLES_URL") or sample.url).rstrip("/")
     for file, checksum in sample.hashes.items():
         url, target = f"{base}/{file}", folder / file

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.measures import Measure, measures_table
+from movelab.core.memory import in_memory
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.recording import (
@@ -153,7 +154,7 @@ class WelchSpectrum(Method):
         recording = workspace.recording
         channel, source = self._choose(recording)
         clock, holder, axes = DIMENSIONS[channel]
-        signal, notes = recording[channel].sel({holder: source}), []
+        signal, notes = in_memory(recording[channel].sel({holder: source})), []
         if self.axis in BODY_AXES and channel in INERTIAL:
             aligned = workspace.aligned(source)
             signal, notes = aligned[channel], notes_of(aligned)

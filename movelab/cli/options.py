@@ -42,6 +42,7 @@ _READING = {
     "units": (str | None, "LIST", "Units that the file omits or states wrongly, such as acc=g,gyr=rad/s,time=ms."),
     "columns": (str | None, "LIST", "What a table's columns hold, such as time=t,acc=ax,ay,az."),
     "date_order": (str | None, "ORDER", "dmy or mdy, for dates such as 03/04/2024."),
+    "time_zone": (str | None, "ZONE", "Where the recording was made, such as Europe/Berlin, for calendar days."),
 }
 _KEYWORD = re.compile(rf"""\b({"|".join(_READING)})=("[^"]*"|\{{[^}}]*\}}|\d+(?:\.\d+)?)""")
 _QUOTED = re.compile(r"""["']([^"']+)["']""")

@@ -19,6 +19,13 @@ def as_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
+def cache_folder() -> Path:
+    """Where movelab keeps what it can make or fetch again."""
+    import pooch
+
+    return as_path(os.environ.get("MOVELAB_CACHE") or pooch.os_cache("movelab")).absolute()
+
+
 def existing_file(path: PathLike) -> Path:
     """`path`, once it is known to be a readable file with something in it."""
     file = as_path(path)

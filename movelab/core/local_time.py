@@ -1,17 +1,18 @@
 """A recording's place in the local calendar. Its `time` counts elapsed seconds, whatever the clocks on the wall do.
 
 `attrs["start"]` is the first sample's date and time. `attrs["time_zone"]`, such as "Europe/Berlin", says when the
-clocks change. Without it the offset at the start holds throughout, and every day has 24 hours.
+clocks change.
 """
 
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from difflib import get_close_matches
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-import pandas as pd
 import xarray as xr
 
-from movelab.core.recording import name_of, span_of
+from movelab.core.recording import with_notes
 from movelab.errors import InputError
 
 
@@ -25,7 +26,7 @@ def zone_named(name: object) -> ZoneInfo:
         raise InputError(f"time_zone is a name such as 'Europe/Berlin', but {name!r} is none. {hint}") from None
 
 
-def local_start(attrs: dict) -> datetime | None:
+def local_start(attrs: Mapping[Any, Any]) -> datetime | None:
     """The moment of time 0, from a recording's or a result's attributes. It has a zone where one is known."""
     if not (written := attrs.get("start")):
         return None
@@ -39,34 +40,19 @@ def local_start(attrs: dict) -> datetime | None:
     return start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
 
 
-def seconds_at(start: datetime, moment: datetime) -> float:
-    """The recording's time at a moment. One without a zone is read on the local clock."""
-    if start.tzinfo is None:
-        return (moment.replace(tzinfo=None) - start).total_seconds()
-    # Python subtracts two times of one zone by their faces, across a clock change too.
-    return (moment if moment.tzinfo else moment.replace(tzinfo=start.tzinfo)).timestamp() - start.timestamp()
-
-
 def moment_at(start: datetime, seconds: float) -> datetime:
     """What the local clock shows at the recording's time."""
     if start.tzinfo is None:
         return start + timedelta(seconds=seconds)
+    # Python adds to a time with a zone by its face, across a clock change too.
     return (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
 
 
-def calendar_days(recording: xr.Dataset) -> pd.DataFrame:
-    """Each local day that the recording touches: its `date`, and its `onset` and `duration` in the recording's time.
-
-    The days are whole, so the first begins before the recording does, and one with a clock change has 23 or 25 hours.
-    """
-    start = local_start(recording.attrs)
-    if start is None:
-        raise InputError(
-            f"Calendar days need the date and time of the start, but {name_of(recording)} has none. Give it: "
-            'recording.assign_attrs(start="2024-03-30T08:00").'
-        )
-    first, last = (moment_at(start, seconds).date() for seconds in span_of(recording))
-    dates = [first + timedelta(days=day) for day in range((last - first).days + 2)]
-    midnights = pd.Series([seconds_at(start, datetime.combine(date, datetime.min.time())) for date in dates])
-    days = {"date": [date.isoformat() for date in dates], "onset": midnights, "duration": -midnights.diff(-1)}
-    return pd.DataFrame(days).iloc[:-1]
+def in_zone(recording: xr.Dataset, zone: str | None) -> xr.Dataset:
+    """The recording with the attribute `time_zone`, and its `start` on that zone's clock."""
+    if not zone:
+        return recording
+    recording = recording.assign_attrs(time_zone=zone)
+    if start := local_start(recording.attrs):
+        return recording.assign_attrs(start=start.isoformat())
+    return with_notes(recording, "The file does not say when it began, so the time zone places nothing in a calendar.")

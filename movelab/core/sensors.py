@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from movelab.core.memory import in_memory
 from movelab.core.recording import INERTIAL, LONG_NAMES, UNKNOWN_PLACE, name_of
 from movelab.errors import InputError
 from movelab.signal.runs import complete
 
 TRUNK = ("lower_back", "waist", "chest")
+_BLOCK = 2**20
 
 
 def place_of(label: str) -> str:
@@ -25,8 +27,13 @@ def sensors_with(recording: xr.Dataset, channels: Sequence[str]) -> list[str]:
     """The sensors that have at least one sample of each of the channels."""
     if "sensor" not in recording.dims or not set(channels) <= set(recording.data_vars):
         return []
-    present = [[complete(one).any() for one in recording[channel].to_numpy().swapaxes(0, 1)] for channel in channels]
+    present = [[_has_sample(one) for one in recording[channel].data.swapaxes(0, 1)] for channel in channels]
     return [str(label) for i, label in enumerate(recording["sensor"].to_numpy()) if all(has[i] for has in present)]
+
+
+def _has_sample(signal: np.ndarray) -> bool:
+    """Block by block, since Dask may hold a week of it."""
+    return any(complete(np.asarray(signal[at : at + _BLOCK])).any() for at in range(0, len(signal), _BLOCK))
 
 
 def choose_sensor(
@@ -59,8 +66,9 @@ def choose_sensor(
 
 
 def one_sensor(recording: xr.Dataset, label: str) -> xr.Dataset:
-    """The channels that this sensor has, with the dimensions time and axis."""
+    """The channels that this sensor has, with the dimensions time and axis, in memory."""
     sensor = recording[[channel for channel in INERTIAL if channel in recording]].sel(sensor=label)
     if "sensor" in sensor.dims:
         raise InputError(f"Each sensor has a label of its own, but {name_of(recording)} has {label!r} twice.")
+    sensor = in_memory(sensor)
     return sensor[[channel for channel in sensor if np.isfinite(sensor[channel].to_numpy()).any()]]

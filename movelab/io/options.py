@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from movelab.core.local_time import zone_named
 from movelab.core.mounting import clean_mounting
 from movelab.errors import InputError, unknown_name
 from movelab.io.units import FACTORS, factor_of
@@ -31,6 +32,7 @@ class Options:
     units: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     date_order: str | None = None
+    time_zone: str | None = None
 
 
 def is_blank(value: object) -> bool:
@@ -49,6 +51,7 @@ def check_options(**given: Any) -> Options:
         "units": _units,
         "columns": _columns,
         "date_order": _date_order,
+        "time_zone": lambda value: zone_named(value.strip() if isinstance(value, str) else value).key,
     }
     options = Options(**{name: checks[name](value) for name, value in given.items() if not is_blank(value)})
     if options.height and options.sensor_height and options.sensor_height > options.height:

@@ -57,16 +57,17 @@ def plan_of(file: Path, options: Options) -> Plan:
     return plan
 
 
-def contents_of(plan: Plan, table: Table, options: Options) -> Contents:
+def contents_of(plan: Plan, table: Table, options: Options, timed: tuple[np.ndarray, str] | None = None) -> Contents:
+    """`timed` stands in for `times_of` in a part of a table, whose clock began in an earlier part."""
     if len(table.cells) < 2:
         raise NoMovementError(f"A recording needs two or more rows of samples, but this has {len(table.cells)}.")
     notes = [*table.notes, *plan.notes]
     stated = check_options(**plan.stated)
-    time, start = _times(plan, table, options, options.rate or stated.rate, notes)
+    time, start = timed or times_of(plan, table, options, options.rate or stated.rate, notes)
     # Tables that were pasted side by side each bring their time column, under the same name.
     names = plan.layout.names
     again = {
-        at: _times(replace(plan, time=name), table, options, options.rate or stated.rate, notes)[0]
+        at: times_of(replace(plan, time=name), table, options, options.rate or stated.rate, notes)[0]
         for at, name in enumerate(names)
         if plan.time in plan.layout.repeated and name == f"{plan.time}_{at + 1}"
     }
@@ -94,7 +95,9 @@ def contents_of(plan: Plan, table: Table, options: Options) -> Contents:
     return plan.finish(contents) if plan.finish else contents
 
 
-def _times(plan: Plan, table: Table, options: Options, rate: float | None, notes: list[str]) -> tuple[np.ndarray, str]:
+def times_of(
+    plan: Plan, table: Table, options: Options, rate: float | None, notes: list[str]
+) -> tuple[np.ndarray, str]:
     if plan.time in table.names and plan.time and table.cells[plan.time].iloc[:1000].notna().any():
         unit, order = options.units.get("time", plan.time_unit), options.date_order or plan.date_order
         return seconds_in(table, plan.time, unit, rate, notes, date=plan.date, date_order=order)

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from movelab.core import progress
 from movelab.core.display import bullet_list, heading, section, table_html
 from movelab.core.events import join_events, spans
-from movelab.core.recording import DIMENSIONS, UNITS, G, check_recording, name_of, notes_of, rate_of
+from movelab.core.recording import DIMENSIONS, UNITS, G, check_recording, is_lazy, name_of, notes_of, rate_of
 from movelab.signal.faults import clipped_runs, survey
 
 # Just under the smallest ranges that sensors are made with, 1.5 g and 125 deg/s.
@@ -63,15 +64,22 @@ def quality(recording: xr.Dataset) -> Quality:
     """Check a recording's clock, gaps, lost samples, clipping and gravity, and list what was guessed in reading it."""
     recording = check_recording(recording)
     rates = {clock: rate_of(recording, clock) for clock in ("time", "plate_time") if clock in recording.dims}
+    signals = [
+        (name, clock, index, str(label))
+        for name, (clock, holder, _) in DIMENSIONS.items()
+        for index, label in enumerate(recording[holder].to_numpy() if name in recording else ())
+    ]
     rows, found = [], []
-    for name, (clock, holder, _) in DIMENSIONS.items():
-        for index, label in enumerate(recording[holder].to_numpy() if name in recording else ()):
+    with progress.progress_bar("Checking", shown=is_lazy(recording)):
+        for name, clock, index, label in signals:
             row, runs = _examine(recording[name].data[:, index], name, rates[clock])
-            rows.append({"label": str(label), "channel": name} | row)
+            rows.append({"label": label, "channel": name} | row)
             for kind, edges in runs.items():
                 if len(edges) and row["missing"] < 1:
                     onsets, ends = (float(recording[clock][0]) + edges / rates[clock]).T
-                    found.append(spans(kind, onsets, ends, label=str(label), channel=name))
+                    found.append(spans(kind, onsets, ends, label=label, channel=name))
+            if is_lazy(recording):
+                progress.report(len(rows), len(signals))
     channels = pd.DataFrame(rows, columns=_CHANNEL_COLUMNS)
     # A sensor need not have every channel that another has.
     empty = channels["missing"] == 1

@@ -11,15 +11,19 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.files import PathLike, as_path, existing_file
+from movelab.core.local_time import in_zone
 from movelab.errors import InputError
 from movelab.io import mobilised
 from movelab.io.archives import is_archive
 from movelab.io.devices import actigraph, axivity, edf, geneactiv
+from movelab.io.devices.blocks import BlockFile
 from movelab.io.event_tables import read_event_table
 from movelab.io.gathering import gather
 from movelab.io.lab import bids_files, c3d, gaittoolbox, motive, opensim, plate_text, qualisys, vicon
 from movelab.io.lab.c3d_file import is_c3d
 from movelab.io.lab.marked_events import without_events
+from movelab.io.long.opening import open_logger, open_table
+from movelab.io.long.resampling import LazyOverGaps
 from movelab.io.options import Options, check_options
 from movelab.io.plain import read_plain
 from movelab.io.stored.container import is_netcdf
@@ -42,6 +46,8 @@ class Reader:
     named: Callable[[Path], bool] = lambda _: False
     #: For a file that holds a finished recording, which must come back exactly when it is read alone.
     recording: Callable[[Path, Options], xr.Dataset] | None = None
+    #: For a logger's file, which is read block by block when it is long.
+    logger: type[BlockFile] | None = None
 
 
 # The first reader to recognise a file takes it, so the plain table comes last.
@@ -62,9 +68,16 @@ READERS = (
     Reader(recognises=gaittoolbox.is_gaittoolbox, contents=gaittoolbox.read_gaittoolbox, events=without_events),
     Reader(recognises=motive.is_motive, contents=motive.read_motive, events=without_events),
     Reader(recognises=plate_text.is_plate_text, contents=plate_text.read_plate_text, events=without_events),
-    Reader(recognises=axivity.is_cwa, contents=axivity.read_cwa, events=without_events),
-    Reader(recognises=geneactiv.is_geneactiv, contents=geneactiv.read_geneactiv, events=without_events),
-    Reader(recognises=actigraph.is_gt3x, contents=actigraph.read_gt3x, events=without_events),
+    Reader(recognises=axivity.is_cwa, contents=axivity.read_cwa, events=without_events, logger=axivity.CwaFile),
+    Reader(
+        recognises=geneactiv.is_geneactiv,
+        contents=geneactiv.read_geneactiv,
+        events=without_events,
+        logger=geneactiv.GeneactivFile,
+    ),
+    Reader(
+        recognises=actigraph.is_gt3x, contents=actigraph.read_gt3x, events=without_events, logger=actigraph.Gt3xFile
+    ),
     Reader(recognises=edf.is_edf, contents=edf.read_edf, events=edf.edf_events),
     Reader(
         recognises=lambda _: False,
@@ -88,8 +101,11 @@ def read(
     units: Mapping[str, str] | None = None,
     columns: Mapping[str, str | Sequence[str] | None] | None = None,
     date_order: str | None = None,
+    time_zone: str | None = None,
 ) -> xr.Dataset:
     """Open a recording, on an even clock and in movelab's units. `attrs["notes"]` says what was done or guessed.
+
+    A long recording opens lazily: its signals are Dask arrays, which are read as they are needed.
 
     Parameters
     ----------
@@ -112,6 +128,8 @@ def read(
         What a table's columns hold, where their names do not say, such as {"time": "t", "acc": ["a", "b", "c"]}.
     date_order
         "dmy" or "mdy", for dates such as 03/04/2024.
+    time_zone
+        Where the recording was made, such as "Europe/Berlin", so that calendar days follow a clock change.
     """
     options = check_options(
         sensor=sensor,
@@ -123,6 +141,7 @@ def read(
         units=units,
         columns=columns,
         date_order=date_order,
+        time_zone=time_zone,
     )
     several = isinstance(path, Iterable) and not isinstance(path, str | bytes) and not hasattr(path, "read")
     paths = [as_path(one) for one in (path if several else [path])]  # type: ignore[arg-type, union-attr]
@@ -131,20 +150,30 @@ def read(
     for one in paths:
         if not os.path.isdir(one):  # noqa: PTH112 - Path.is_dir raises for a name that is too long
             existing_file(one)
-    if len(paths) > 1:
-        source = ", ".join(one.name for one in paths[:3]) + (", ..." if len(paths) > 3 else "")
-        return _assembled(paths, options, source)
-    file = paths[0].resolve() if paths[0].is_dir() else paths[0]
-    with naming(file):
-        if file.is_file() and (finished := reader_of(file, options.trial).recording):
-            return finished(file, options)
-        return _assembled([file], options, file.name)
+    # A damaged file may hold numbers whose squares overflow. The checks refuse or note those, so no warning is needed.
+    with np.errstate(over="ignore", invalid="ignore"):
+        if len(paths) > 1:
+            source = ", ".join(one.name for one in paths[:3]) + (", ..." if len(paths) > 3 else "")
+            return in_zone(_assembled(paths, options, source), options.time_zone)
+        file = paths[0].resolve() if paths[0].is_dir() else paths[0]
+        with naming(file):
+            return in_zone(_read_one(file, options), options.time_zone)
+
+
+def _read_one(file: Path, options: Options) -> xr.Dataset:
+    read_whole = partial(_assembled, [file], options, file.name)
+    if not file.is_file() or (reader_of(file).contents is read_plain and is_archive(file)):
+        return read_whole()
+    reader = reader_of(file, options.trial)
+    if reader.recording:
+        return reader.recording(file, options)
+    if reader.logger and not options.columns:
+        return open_logger(reader.logger, file, options, read_whole)
+    return open_table(file, options, read_whole) if reader.contents is read_plain else read_whole()
 
 
 def _assembled(paths: list[Path], options: Options, source: str) -> xr.Dataset:
-    # A damaged file may hold numbers whose squares overflow. The checks refuse or note those, so no warning is needed.
-    with np.errstate(over="ignore", invalid="ignore"):
-        return assemble(gather(paths, partial(_contents, options=options)), options, source)
+    return assemble(gather(paths, partial(_contents, options=options)), options, source, LazyOverGaps())
 
 
 def _contents(file: Path, options: Options) -> Contents | None:

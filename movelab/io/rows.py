@@ -34,12 +34,16 @@ def without_filler(streams: list[Stream], notes: list[str]) -> list[Stream]:
             if inside and acc.time[end] - acc.time[begin] < _LONGEST_FALL and not all_silent[begin:end].all():
                 filler[begin:end] = False
         if filler.any():
-            notes.append(f"Took {filler.sum()} row(s) in which the acceleration is exactly zero as missing.")
+            notes.append(filler_note(int(filler.sum())))
             for at, zero in zeros.items():
                 cleaned[at] = replace(
                     cleaned[at], values=np.where((filler & zero)[:, None], np.nan, cleaned[at].values)
                 )
     return cleaned
+
+
+def filler_note(count: int) -> str:
+    return f"Took {count} row(s) in which the acceleration is exactly zero as missing."
 
 
 def _zero_rows(stream: Stream) -> np.ndarray:

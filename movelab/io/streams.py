@@ -1,6 +1,6 @@
 """What every reader gives, timestamped streams, and the one step that makes a recording of them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -31,12 +31,16 @@ class Stream:
     """
 
     quantity: str
-    time: np.ndarray
-    values: np.ndarray
+    time: Any
+    values: Any
     label: str = ""
     unit: str = ""
     mounting: str = ""
     variant: str = ""
+    #: For a lazy stream, whose `values` are only an excerpt: all of them times a factor, as a Dask array.
+    whole: Callable[[float], Any] | None = None
+    #: What the file's values were multiplied by.
+    factor: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +60,37 @@ class Contents:
     facts: dict[str, Any] = field(default_factory=dict)
 
 
-def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
+class Clockwork:
+    """The steps of `assemble` that touch every sample, done in memory. Long recordings replace them."""
+
+    def offered(self, streams: list[Stream], notes: list[str]) -> list[Stream]:
+        return best_variants(streams, notes)
+
+    def tidy(self, group: list[Stream]) -> Samples:
+        """`group` are streams that were sampled together."""
+        return tidy_samples(group[0].time, _side_by_side(group))
+
+    def timing(self, group: list[Stream], samples: Samples, origin: float) -> dict[str, Any]:
+        return timing_facts(group[0].time, samples, origin)
+
+    def size(self, members: list[Samples], span: float, rate: float) -> int:
+        return grid_size(span, rate, max(len(samples.time) for samples in members))
+
+    def resampled(
+        self, group: list[Stream], samples: Samples, origin: float, rate: float, size: int
+    ) -> tuple[list[Stream], list[str]]:
+        """The streams with their values on the even clock, and notes on the gaps."""
+        values, notes = resample(samples, origin, rate, size)
+        return [
+            replace(one, values=part) for one, part in zip(group, np.hsplit(values, len(group)), strict=True)
+        ], notes
+
+
+def assemble(contents: Contents, options: Options, source: str, clockwork: Clockwork | None = None) -> xr.Dataset:
     """The recording: one even clock, movelab's units, and the user's options over what the file states."""
-    notes = list(contents.notes)
-    streams = _placed(best_variants(contents.streams, notes), options.sensor, contents.stated.sensor, notes)
-    streams, rates, origin, timing = _on_even_clocks(streams, options.rate, notes)
+    notes, clockwork = list(contents.notes), clockwork or Clockwork()
+    streams = _placed(clockwork.offered(contents.streams, notes), options.sensor, contents.stated.sensor, notes)
+    streams, rates, origin, timing = _on_even_clocks(streams, options.rate, clockwork, notes)
     accelerations = {stream.label: stream.values for stream in streams if stream.quantity == "acc"}
     streams = [_converted(one, accelerations.get(one.label), options, rates[_clock_of(one)], notes) for one in streams]
     if not any(np.isfinite(stream.values).any() for stream in streams):
@@ -72,15 +102,11 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
         )
 
     labels = {kind: _labels(streams, kind) for kind in ("sensor", "marker", "plate")}
-    channels: dict[str, np.ndarray] = {}
-    for stream in sorted(streams, key=lambda one: list(DIMENSIONS).index(one.quantity)):
-        names = labels[DIMENSIONS[stream.quantity][1]]
-        if len(names) == 1:
-            channels[stream.quantity] = np.ascontiguousarray(stream.values)
-            continue
-        if stream.quantity not in channels:
-            channels[stream.quantity] = np.full((len(stream.values), len(names), 3), np.nan)
-        channels[stream.quantity][:, names.index(stream.label)] = stream.values
+    channels = {
+        quantity: _channel({one.label: one for one in own}, labels[holder])
+        for quantity, (_, holder, _) in DIMENSIONS.items()
+        if (own := [one for one in streams if one.quantity == quantity])
+    }
 
     rate = rates.get("time") or rates["plate_time"]
     person = check_options(**{name: _chosen(name, options, contents, notes) for name in ("height", "sensor_height")})
@@ -104,6 +130,20 @@ def assemble(contents: Contents, options: Options, source: str) -> xr.Dataset:
         clock_origin=origin or None,
         **{"stated_rate": contents.stated.rate} | timing | contents.facts,
     )
+
+
+def _channel(streams: dict[str, Stream], labels: list[str]) -> Any:
+    """One quantity of all the sensors, markers or plates, with NaN for those that lack it."""
+    if wholes := {label: one.whole(one.factor) for label, one in streams.items() if one.whole}:
+        absent = np.full_like(next(iter(wholes.values())), np.nan)
+        return np.concatenate([wholes.get(label, absent) for label in labels], axis=1)
+    first = next(iter(streams.values())).values
+    if len(labels) == 1:
+        return np.ascontiguousarray(first)
+    channel = np.full((len(first), len(labels), 3), np.nan)
+    for label, stream in streams.items():
+        channel[:, labels.index(label)] = stream.values
+    return channel
 
 
 def _clock_of(stream: Stream) -> str:
@@ -137,13 +177,13 @@ def _placed(streams: list[Stream], asked: str | None, stated: str | None, notes:
 
 
 def _on_even_clocks(
-    streams: list[Stream], asked: float | None, notes: list[str]
+    streams: list[Stream], asked: float | None, clockwork: Clockwork, notes: list[str]
 ) -> tuple[list[Stream], dict[str, float], float, dict[str, Any]]:
     """The streams on even clocks, each clock's rate, their shared start on the file's clock, and facts of timing."""
     groups: dict[tuple[str, int], list[Stream]] = {}
     for stream in streams:
         groups.setdefault((_clock_of(stream), id(stream.time)), []).append(stream)
-    tidy = {key: tidy_samples(group[0].time, _side_by_side(group)) for key, group in groups.items()}
+    tidy = {key: clockwork.tidy(group) for key, group in groups.items()}
     origin = min(samples.start for samples in tidy.values())
 
     even: list[Stream] = []
@@ -154,19 +194,17 @@ def _on_even_clocks(
         # The fastest stream sets the rate, so that none needs a filter against aliasing.
         fastest = max(members, key=lambda key: tidy[key].rate)
         rate = rates[clock] = _grid_rate(tidy[fastest], None if rates else asked, notes)
-        timing = timing or timing_facts(groups[fastest][0].time, tidy[fastest], origin)
+        timing = timing or clockwork.timing(groups[fastest], tidy[fastest], origin)
         span = max(samples.time[-1] for samples in members.values()) - origin
-        size = grid_size(span, rate, max(len(samples.time) for samples in members.values()))
-        time = np.arange(size) / rate
+        size = clockwork.size(list(members.values()), span, rate)
         for key, samples in members.items():
             notes.extend(samples.notes)
             if not samples.even or samples.rate != rate:
                 kind = f"at {samples.rate:g} Hz" if samples.even else "with uneven timestamps"
                 notes.append(f"Interpolated samples {kind} onto an even clock of {rate:g} Hz.")
-            values, gap_notes = resample(samples, origin, rate, size)
+            resampled, gap_notes = clockwork.resampled(groups[key], samples, origin, rate, size)
             notes.extend(gap_notes)
-            parts = np.hsplit(values, len(groups[key]))
-            even += [replace(one, time=time, values=part) for one, part in zip(groups[key], parts, strict=True)]
+            even += resampled
     return even, rates, origin, timing
 
 
@@ -213,7 +251,7 @@ def _converted(stream: Stream, acc: np.ndarray | None, options: Options, rate: f
     if factor == 1:
         return stream
     notes.append(f"Converted the {name} from {unit}.")
-    return replace(stream, values=np.multiply(stream.values, factor, order="C"))
+    return replace(stream, values=np.multiply(stream.values, factor, order="C"), factor=factor)
 
 
 def _check_acceleration_unit(stream: Stream, rate: float) -> None:

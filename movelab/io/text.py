@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from movelab.errors import InputError
 
@@ -17,6 +17,7 @@ LONGEST_LINE = 2**20
 _MOST_COMPRESSION, _ALWAYS_UNPACKED = 500, 2**27
 _HEAD = 2**16
 _GZIP = b"\x1f\x8b"
+_CUT_OFF = "The compressed file is cut off; its whole lines were read."
 _LINE_END = re.compile(rb"\r{0,2}\n|\r")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -118,21 +119,61 @@ def load_utf8(file: Path, *, skip: int = 0, exact: bool = False) -> tuple[bytes,
 
 def blocks_of(file: Path, skip: int, size: int, notes: list[str]) -> Iterator[bytes]:
     """What `load_utf8` gives, in blocks of whole lines. Only a file of plain lines is spared being held whole."""
-    head = head_of(file)
-    if head.startswith((_GZIP, *_MARKS)) or b"\x00" in head[:8] or re.search(rb"\r[^\n]", head):
+    packed = head_of(file).startswith(_GZIP)
+    head = _bytes_of(file, [], _HEAD)[:_HEAD]
+    if head.startswith(tuple(_MARKS)) or b"\x00" in head[:8] or re.search(rb"\r[^\n]", head):
         body, found = load_utf8(file, skip=skip)
         notes += found
         yield from _lines_in(io.BytesIO(body), size)
         return
-    with file.open("rb") as stream:
+    with io.BufferedReader(_Unpacking(file, notes)) if packed else file.open("rb") as stream:
         if head.startswith(codecs.BOM_UTF8):
-            stream.seek(len(codecs.BOM_UTF8))
+            stream.read(len(codecs.BOM_UTF8))
         for _ in range(skip):
             stream.readline(LONGEST_LINE)
         for block in _lines_in(stream, size):
             if b"\x00" in (block := block.rstrip(b"\x00\x1a")):
                 raise InputError("A table is text, but this holds binary data. Export or copy the file again.")
-            yield _as_utf8(block, notes, exact=False)
+            yield _as_utf8(block[: block.rfind(b"\n") + 1] if _CUT_OFF in notes else block, notes, exact=False)
+
+
+class _Unpacking(io.RawIOBase):
+    """A gzipped file as a stream, which ends with a note where the file is cut off."""
+
+    def __init__(self, file: Path, notes: list[str]) -> None:
+        self._stream, self._size, self._notes = gzip.GzipFile(file), file.stat().st_size, notes
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if self._stream.tell() > max(_ALWAYS_UNPACKED, _MOST_COMPRESSION * self._size):
+            check_unpacked_size(self._stream.tell(), self._size)
+        try:
+            return 0 if _CUT_OFF in self._notes else self._stream.readinto1(buffer)
+        except EOFError:
+            self._notes.append(_CUT_OFF)
+            return 0
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise InputError(f"The compressed file is damaged ({error}). Copy it again.") from error
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
+
+def text_size(file: Path) -> float:
+    """The bytes of the text. For a gzipped file this is judged by its beginning, since its own count wraps at 4 GB."""
+    size = file.stat().st_size
+    if not head_of(file).startswith(_GZIP):
+        return size
+    with file.open("rb") as stream:
+        packed, unpacker = stream.read(2**20), zlib.decompressobj(31)
+    try:
+        unpacked = len(unpacker.decompress(packed, 2**22))
+    except zlib.error:
+        return size
+    return size * unpacked / (len(packed) - len(unpacker.unconsumed_tail) - len(unpacker.unused_data))
 
 
 def _lines_in(stream: BinaryIO, size: int) -> Iterator[bytes]:
@@ -152,18 +193,12 @@ def _bytes_of(file: Path, notes: list[str], most: int | None = None) -> bytes:
             check_text_size(file)
         with file.open("rb") as plain:
             return plain.read(most)
-    data = bytearray()
-    try:
-        with gzip.open(file) as stream:
-            while not (most and len(data) >= most) and (block := stream.read1(2**20)):
-                data += block
-                check_unpacked_size(len(data), size)
-    except EOFError:
-        notes.append("The compressed file is cut off; its whole lines were read.")
-        return bytes(data[: data.rfind(b"\n") + 1])
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"The compressed file is damaged ({error}). Copy it again.") from error
-    return bytes(data)
+    data, found = bytearray(), len(notes)
+    with _Unpacking(file, notes) as stream:
+        while not (most and len(data) >= most) and (block := stream.read(2**20)):
+            data += block
+            check_unpacked_size(len(data), size)
+    return bytes(data[: data.rfind(b"\n") + 1] if notes[found:] else data)
 
 
 def _narrowed(raw: bytes) -> bytes:

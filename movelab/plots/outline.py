@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from movelab.core.progress import progress_bar, report
-from movelab.core.recording import rate_of, span_of
+from movelab.core.recording import rate_of
 from movelab.plots.chart import Layer, thinned
 
 Window = tuple[float, float] | None
@@ -30,7 +30,7 @@ class Outline:
     def __init__(self, signal: xr.DataArray) -> None:
         clock = str(signal.dims[0])
         self._values = signal.data if signal.ndim == 2 else signal.data[:, None]
-        self._start, self._rate, self._size = span_of(signal)[0], rate_of(signal, clock), signal.sizes[clock]
+        self._start, self._rate, self._size = float(signal[clock][0]), rate_of(signal, clock), signal.sizes[clock]
         # The axes of one chart ask for the same samples, one after another.
         self._samples = lru_cache(maxsize=2)(self._read)
         self._levels = [self._finest()]

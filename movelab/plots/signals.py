@@ -7,15 +7,20 @@ import xarray as xr
 from movelab.core.recording import span_of
 from movelab.plots import colours
 from movelab.plots.chart import Chart, axis_label, bars, points, trace
+from movelab.plots.outline import Outline
 from movelab.reference.truth import EventArrays
 
 
-def channel_chart(channel: xr.DataArray, span: tuple[float, float], height: int = 130) -> Chart:
-    """The three axes of one sensor, marker or plate."""
+def channel_chart(
+    channel: xr.DataArray, span: tuple[float, float], height: int = 130, outline: Outline | None = None
+) -> Chart:
+    """The three axes of one sensor, marker or plate. A lazy channel is drawn from its `outline`."""
     axis = channel.dims[1]
     layers = {
-        f"{channel.name} {label}": trace(channel.sel({axis: label}), colour, str(label))
-        for label, colour in zip(channel[axis].to_numpy(), colours.SERIES, strict=False)
+        f"{channel.name} {label}": outline.layer(column, colour, str(label))
+        if outline
+        else trace(channel.sel({axis: label}), colour, str(label))
+        for column, (label, colour) in enumerate(zip(channel[axis].to_numpy(), colours.SERIES, strict=False))
     }
     return Chart(layers=layers, y_label=axis_label(channel), x_range=span, height=height)
 

@@ -2,30 +2,37 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from movelab.errors import InputError
+from movelab.signal.rates import (
+    LONGEST_DELAY,
+    rate_with_holes,
+    throughput,
+    ticked_blocks,
+    unbroken_rate,
+    usual_interval,
+)
 from movelab.signal.runs import true_runs
 
 # A straight line across more than this, a third of a quick step, could hide an event or invent one.
 LONGEST_BRIDGE = 0.15
-# Samples that arrive later than this were not merely delivered out of order.
-LONGEST_DELAY = 0.5
 MOST_MISSING_SAMPLES = 50_000_000
 _STRETCH = 2**14
-_SLACK = 1e-6  # s; seconds since 1970 are exact to a quarter of this
+TOO_FEW_TIMES = "A recording needs samples at two or more different times, but this has fewer."
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Values, one row a sample, at strictly rising times.
+    """Values, one row a sample, at strictly rising times. Both are arrays, or columns on disk.
 
     `start` is the earliest timestamp as it was given, and `even` says that the times lie on a grid at `rate`.
     """
 
-    time: np.ndarray
-    values: np.ndarray
+    time: Any
+    values: Any
     start: float
     rate: float
     even: bool
@@ -35,28 +42,31 @@ class Samples:
 def tidy_samples(time: np.ndarray, values: np.ndarray) -> Samples:
     """Put samples in order, part those that share a timestamp, and measure their rate."""
     time, values = np.asarray(time, dtype=float), np.asarray(values, dtype=float)
-    notes = []
     usable = np.isfinite(time)
-    usable[usable] = ~_strays(time if usable.all() else time[usable])
-    if not usable.all():
-        notes.append(f"Left out {(~usable).sum()} sample(s) whose timestamp is missing or far from its neighbours'.")
+    usable[usable] = ~strays(time if usable.all() else time[usable])
+    if notes := unusable_notes(int((~usable).sum())):
         time, values = time[usable], values[usable]
     if time.size < 2 or np.ptp(time) == 0:
-        raise InputError("A recording needs samples at two or more different times, but this has fewer.")
+        raise InputError(TOO_FEW_TIMES)
 
     start = float(time.min())
-    if rate := _unbroken_rate(time):
+    if rate := unbroken_rate(time):
         return Samples(time[0] + np.arange(time.size) / rate, values, start, rate, True, tuple(notes))
 
-    time, values = _in_order(time, values, notes)
+    time, values = in_order(time, values, notes)
     if repeats := int((np.diff(time) == 0).sum()):
-        notes.append(f"Spread {repeats} sample(s) with a repeated timestamp over the interval before it.")
-        time = _spread(time)
-    interval = _usual_interval(time)
-    if grid := _grid_with_holes(time, interval):
-        ticks, rate = grid
+        notes += spread_notes(repeats)
+        time = spread(time, throughput(time))
+    interval = usual_interval(time)
+    if rate := rate_with_holes(time, interval):
+        ticks = np.concatenate([ticks for ticks, _ in ticked_blocks(time, interval)])
         return Samples(time[0] + ticks / rate, values, start, rate, True, tuple(notes))
-    return Samples(time, values, start, float(f"{1 / interval:.3g}"), False, tuple(notes))
+    return Samples(time, values, start, round_rate(interval), False, tuple(notes))
+
+
+def round_rate(interval: float) -> float:
+    """The rate of the even clock for uneven samples."""
+    return float(f"{1 / interval:.3g}")
 
 
 def grid_size(span: float, rate: float, samples: int) -> int:
@@ -70,21 +80,21 @@ def grid_size(span: float, rate: float, samples: int) -> int:
     return int(ticks + 1e-3)
 
 
-def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np.ndarray, list[str]]:
-    """The values at `size` ticks from `start`, and notes on the gaps. Short gaps are bridged, and long ones are NaN.
+def resample(samples: Samples, start: float, rate: float, size: int, skip: int = 0) -> tuple[np.ndarray, list[str]]:
+    """The values at `size` ticks, from `skip` ticks after `start` on, and notes on the gaps.
 
-    A sample that lies on a tick is kept exactly. Nothing is filtered, so `rate` must not be far below the samples' own.
+    Short gaps are bridged, and long ones are NaN. A sample that lies on a tick is kept exactly. Nothing is filtered, so
+    `rate` must not be far below the samples' own.
     """
-    position = (samples.time - start) * rate
-    nearest = np.rint(position)
-    np.copyto(position, nearest, where=np.abs(position - nearest) < 1e-3)
+    position = positions_of(samples.time, start, rate) - skip
     ticks = np.arange(size, dtype=float)
     present = np.isfinite(samples.values)
-    if position.size == size and present.all() and np.array_equal(position, ticks):
-        return samples.values, []
+    within = slice(*np.searchsorted(position, [0, size]))
+    if len(position[within]) == size and present.all() and np.array_equal(position[within], ticks):
+        return samples.values[within], []
 
     interval = rate / samples.rate
-    longest = max(LONGEST_BRIDGE * rate, 2.5 * interval) + 1e-3
+    longest = longest_bridge(samples, rate)
     even = np.empty((samples.values.shape[1], size))
     missing = np.zeros(size, dtype=bool)
     bridged = 0
@@ -105,15 +115,31 @@ def resample(samples: Samples, start: float, rate: float, size: int) -> tuple[np
             even[first:end, hole], missing[hole] = np.nan, True
         bridged = max(bridged, int(np.count_nonzero((steps > 1.75 * interval) & (steps <= longest))))
 
+    return even.T, gap_notes(bridged, true_runs(missing), rate)
+
+
+def positions_of(time: np.ndarray, start: float, rate: float) -> np.ndarray:
+    """Times in ticks. One that is all but on a tick is put on it."""
+    position = (time - start) * rate
+    nearest = np.rint(position)
+    np.copyto(position, nearest, where=np.abs(position - nearest) < 1e-3)
+    return position
+
+
+def longest_bridge(samples: Samples, rate: float) -> float:
+    """The longest gap that is bridged, in ticks."""
+    return max(LONGEST_BRIDGE * rate, 2.5 * (rate / samples.rate)) + 1e-3
+
+
+def gap_notes(bridged: int, gaps: np.ndarray, rate: float) -> list[str]:
     notes = [f"Bridged {bridged} short gap(s) with straight lines."] if bridged else []
-    gaps = true_runs(missing)
     if len(gaps):
         lengths = (gaps[:, 1] - gaps[:, 0]) / rate
         notes.append(
             f"Left {len(gaps)} gap(s) missing, {lengths.sum():.6g} s in all; the longest begins at "
             f"{gaps[lengths.argmax(), 0] / rate:.6g} s."
         )
-    return even.T, notes
+    return notes
 
 
 def _blend(channels: np.ndarray, index: np.ndarray, out: np.ndarray) -> None:
@@ -130,7 +156,7 @@ def _blend(channels: np.ndarray, index: np.ndarray, out: np.ndarray) -> None:
             blended += low
 
 
-def _strays(time: np.ndarray) -> np.ndarray:
+def strays(time: np.ndarray) -> np.ndarray:
     """Lone timestamps far from two neighbours that agree with each other."""
     stray = np.zeros(time.size, dtype=bool)
     steps = np.diff(time)
@@ -139,62 +165,7 @@ def _strays(time: np.ndarray) -> np.ndarray:
     return stray
 
 
-def _resolution(time: np.ndarray) -> float:
-    """The last decimal place that the timestamps were written with."""
-    some = time[:: max(1, time.size // 997)] - time[0]
-    some = np.concatenate([some, time[:100] - time[0]])
-    for place in 10.0 ** -np.arange(6):
-        if np.abs(some - np.rint(some / place) * place).max() < _SLACK:
-            return float(place)
-    return _SLACK
-
-
-def _fitted_rate(time: np.ndarray, ticks: np.ndarray, rounding: float) -> float | None:
-    """The roundest rate at which every timestamp is on its tick, but for `rounding`; None if there is none."""
-    elapsed = time - time[0]
-    centred = ticks - ticks.mean()
-    rate = float(centred @ centred / (centred @ elapsed))
-    tolerance = max(rounding, 0.02 / rate) + _SLACK
-    least = np.ptp(elapsed - ticks / rate)
-    for digits in range(1, 13):
-        candidate = float(f"{rate:.{digits}g}")
-        # Among rates that fit, a round one is taken only if the timestamps are too coarse to tell it from the best.
-        error = np.ptp(elapsed - ticks / candidate)
-        if error <= min(tolerance, least + max(rounding / 10, _SLACK)):
-            return candidate
-        if digits == 1 and least > 2 * tolerance:
-            break
-    return None
-
-
-def _unbroken_rate(time: np.ndarray) -> float | None:
-    """The rate of timestamps that are even but for rounding, as 128 Hz is when written in milliseconds."""
-    steps = np.diff(time)
-    if steps.min() < 0:
-        return None
-    resolution = _resolution(time)
-    # With about one sample to each last decimal place, an odd interval is a lost or repeated sample, and not rounding.
-    rounding = 0.0 if abs(steps.mean() / resolution - 1) < 0.1 else resolution
-    if np.ptp(steps) > max(rounding, 0.04 * steps.mean()) + _SLACK:
-        return None
-    return _fitted_rate(time, np.arange(time.size, dtype=float), rounding)
-
-
-def _grid_with_holes(time: np.ndarray, interval: float) -> tuple[np.ndarray, float] | None:
-    """The tick of each sample and the rate, where an even clock has only lost samples."""
-    # Most uneven clocks show it at once.
-    if time.size > 20_000 and not _grid_with_holes(time[:10_000], interval):
-        return None
-    steps = np.rint(np.diff(time) / interval)
-    if steps.min() < 1:
-        return None
-    ticks = np.concatenate([[0.0], np.cumsum(steps)])
-    resolution = _resolution(time)
-    rate = _fitted_rate(time, ticks, resolution if resolution < interval / 3 else 0.0)
-    return (ticks, rate) if rate else None
-
-
-def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+def in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     if (time[1:] > time[:-1]).all():
         return time, values
     delay = np.maximum.accumulate(time) - time
@@ -222,28 +193,17 @@ def _in_order(time: np.ndarray, values: np.ndarray, notes: list[str]) -> tuple[n
     return time, values
 
 
-def _throughput(time: np.ndarray) -> float:
-    """The mean interval, pauses left out."""
-    steps = np.diff(time)
-    if steps.max() <= LONGEST_DELAY:
-        return float(steps.mean())
-    return float(steps[steps <= max(LONGEST_DELAY, 3 * np.median(steps[steps > 0]))].mean())
-
-
-def _spread(time: np.ndarray) -> np.ndarray:
-    """Samples that share a timestamp arrived together, so they were taken in the moments before it."""
+def spread(time: np.ndarray, usual: float, previous: float = -np.inf) -> np.ndarray:
+    """Samples that share a timestamp arrived together, so they were taken in the moments since the `previous` one."""
     stamps, first, counts = np.unique(time, return_index=True, return_counts=True)
-    spacing = np.minimum(np.diff(stamps, prepend=-np.inf) / counts, _throughput(time))
+    spacing = np.minimum(np.diff(stamps, prepend=previous) / counts, usual)
     later_in_batch = np.repeat(first + counts - 1, counts) - np.arange(time.size)
     return time - later_in_batch * np.repeat(spacing, counts)
 
 
-def _usual_interval(time: np.ndarray) -> float:
-    steps = np.diff(time)
-    some = steps if steps.size <= 100_000 else np.random.default_rng(0).choice(steps, 50_000)
-    middle = np.quantile(some, 0.5, method="lower")
-    usual = float(steps[(steps > 0.5 * middle) & (steps < 1.5 * middle)].mean())
-    mean = _throughput(time)
-    # A clock that skips samples shows its rate in the commonest interval. Late samples that catch up in bursts do not.
-    in_bursts = usual < mean / 2 or (steps <= 0.5 * middle).mean() > 0.01
-    return mean if in_bursts else usual
+def unusable_notes(count: int) -> list[str]:
+    return [f"Left out {count} sample(s) whose timestamp is missing or far from its neighbours'."] if count else []
+
+
+def spread_notes(count: int) -> list[str]:
+    return [f"Spread {count} sample(s) with a repeated timestamp over the interval before it."] if count else []

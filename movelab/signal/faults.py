@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from movelab.signal.runs import true_runs
+from movelab.signal.runs import joined_runs, true_runs
 
 BLOCK = 2**19
 # Shares of an axis's extreme: the plateau allows for calibration and interpolation, and the shoulder lies below it.
@@ -38,9 +38,11 @@ def survey(signal: Any, rate: float, shortest_frozen: int) -> Survey:
         seconds = axes[:, : axes.shape[1] // second * second].reshape(3, -1, second)
         variance = seconds.var(axis=2).sum(axis=0)
         levels.append(np.linalg.norm(seconds.mean(axis=2), axis=0)[(variance > 1e-20) & (variance < _QUIET_SD**2)])
-    stuck, quiet = _joined(frozen), np.concatenate([[], *levels])
+    stuck, quiet = joined_runs(frozen), np.concatenate([[], *levels])
     level = float(np.median(quiet)) if quiet.size else np.nan
-    return Survey(_joined(missing), stuck[stuck[:, 1] - stuck[:, 0] >= shortest_frozen], extremes, resolution, level)
+    return Survey(
+        joined_runs(missing), stuck[stuck[:, 1] - stuck[:, 0] >= shortest_frozen], extremes, resolution, level
+    )
 
 
 def clipped_runs(signal: Any, surveyed: Survey, smallest_range: float) -> tuple[np.ndarray, float]:
@@ -61,11 +63,11 @@ def clipped_runs(signal: Any, surveyed: Survey, smallest_range: float) -> tuple[
             shoulders[side] += int((depth <= shoulder).sum() - on_top.sum())
     clipped = {}
     for side in sides:
-        runs = _joined(plateaus[side])
+        runs = joined_runs(plateaus[side])
         count = (runs[:, 1] - runs[:, 0]).sum()
         if count >= (3 if count > len(runs) else 5) and count > shoulders[side]:
             clipped[side] = runs
-    return _joined(list(clipped.values())), float(min(surveyed.extremes[list(clipped)], default=np.nan))
+    return joined_runs(list(clipped.values())), float(min(surveyed.extremes[list(clipped)], default=np.nan))
 
 
 def _blocks(signal: Any) -> Iterator[tuple[int, np.ndarray]]:
@@ -74,13 +76,3 @@ def _blocks(signal: Any) -> Iterator[tuple[int, np.ndarray]]:
         axes = np.array(np.asarray(signal[start : start + BLOCK]).T, dtype=float, order="C")
         axes[np.isinf(axes)] = np.nan
         yield start, axes
-
-
-def _joined(pieces: list[np.ndarray]) -> np.ndarray:
-    """Runs in order, with those that touch or overlap made one."""
-    runs = np.concatenate([np.empty((0, 2), dtype=int), *pieces])
-    if not len(runs):
-        return runs
-    runs = runs[np.argsort(runs[:, 0])]
-    first = np.flatnonzero(np.append(True, runs[1:, 0] > np.maximum.accumulate(runs[:-1, 1])))
-    return np.column_stack([runs[first, 0], np.maximum.reduceat(runs[:, 1], first)])

@@ -19,3 +19,13 @@ def complete(x: np.ndarray) -> np.ndarray:
 def finite_runs(x: np.ndarray) -> np.ndarray:
     """The runs of samples (along the first axis) in which no channel is missing."""
     return true_runs(complete(x))
+
+
+def joined_runs(pieces: list[np.ndarray]) -> np.ndarray:
+    """Runs in order, with those that touch or overlap made one."""
+    runs = np.concatenate([np.empty((0, 2), dtype=int), *pieces])
+    if not len(runs):
+        return runs
+    runs = runs[np.argsort(runs[:, 0])]
+    first = np.flatnonzero(np.append(True, runs[1:, 0] > np.maximum.accumulate(runs[:-1, 1])))
+    return np.column_stack([runs[first, 0], np.maximum.reduceat(runs[:, 1], first)])

@@ -20,9 +20,9 @@ from movelab.reference.reading import AUTO, is_auto, read_reference
 
 _PATHS = ("file", "reference", "recipe")
 _NUMBERS = ("rate", "height", "sensor_height", "offset")
-_WORDS = ("test", "sensor", "mounting", "trial", "date_order")
+_WORDS = ("test", "sensor", "mounting", "trial", "date_order", "time_zone")
 _KNOWN = (*_PATHS, *_NUMBERS, *_WORDS, "person", "task", "visit", "group")
-_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order")
+_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order", "time_zone")
 _LISTS = ("units", "columns")
 # These stand in for a column only where it is absent, since they may be the user's own.
 _SYNONYMS = {

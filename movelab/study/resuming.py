@@ -11,7 +11,7 @@ from types import CodeType
 from typing import Any
 
 from movelab._version import __version__
-from movelab.core.files import PathLike, as_path, atomic_write, check_writable
+from movelab.core.files import PathLike, as_path, atomic_write, cache_folder, check_writable
 from movelab.core.method import Method
 from movelab.core.registry import is_built_in, method_code
 from movelab.errors import InputError
@@ -41,9 +41,7 @@ class Finished:
             return None
         if place is not True:
             return cls(as_path(place))
-        import pooch
-
-        return cls(as_path(os.environ.get("MOVELAB_CACHE") or pooch.os_cache("movelab")) / "batch")
+        return cls(cache_folder() / "batch")
 
     def get(self, key: str) -> dict[str, Any] | None:
         try:

@@ -9,6 +9,7 @@ from typing import Any
 import panel as pn
 
 from movelab.errors import InputError
+from movelab.io.long.cache import forget
 
 #: What one visitor may upload in all, in megabytes.
 LIMIT_MB = 500
@@ -26,6 +27,7 @@ class Uploads:
 
     def __init__(self) -> None:
         self._home: tempfile.TemporaryDirectory[str] | None = None
+        self._written: set[Path] = set()
 
     def write(self, purpose: str, name: str, chunk: bytes, *, first: bool) -> Path:
         path = self.path(purpose, name)
@@ -38,6 +40,7 @@ class Uploads:
                 f"The dashboard takes {LIMIT_MB} MB of uploads from each visitor, and {path.name} goes beyond that. "
                 "Remove another file, or open this one with `movelab serve FILE`."
             )
+        self._written.add(path)
         with path.open("ab") as file:
             file.write(chunk)
         return path
@@ -55,6 +58,9 @@ class Uploads:
         return re.sub(re.escape(self._home.name) + r"[/\\]\w+[/\\]", "", message) if self._home else message
 
     def close(self) -> None:
+        # A long file leaves a converted copy, which must not outlast the visit.
+        while self._written:
+            forget(self._written.pop())
         if self._home:
             self._home.cleanup()
             self._home = None

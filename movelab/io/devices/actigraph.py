@@ -42,6 +42,7 @@ class Gt3xFile(BlockFile):
     """Each block is one second of the main accelerometer. The seconds that the logger slept through are missing."""
 
     name = "ActiGraph"
+    growth = 7.0
 
     def __init__(self, file: Path) -> None:
         super().__init__(file)

@@ -57,6 +57,7 @@ class CwaFile(BlockFile):
     """Samples are timed by the sectors' timestamps, since the true rate is up to a few percent from the stated one."""
 
     name = "Axivity"
+    growth = 6.0
 
     def __init__(self, file: Path) -> None:
         super().__init__(file)

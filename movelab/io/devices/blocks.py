@@ -32,6 +32,8 @@ class BlockFile(ABC):
     """
 
     name: ClassVar[str]
+    #: About how many bytes of memory the recording takes for each byte of the file.
+    growth: ClassVar[float]
     blocks: np.ndarray
     start: str
     rate: float

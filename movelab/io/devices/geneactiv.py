@@ -30,6 +30,7 @@ def read_geneactiv(file: Path, options: Options) -> Contents:
 
 class GeneactivFile(BlockFile):
     name = "GENEActiv"
+    growth = 2.5
 
     def __init__(self, file: Path) -> None:
         super().__init__(file)

@@ -9,10 +9,11 @@ import xarray as xr
 
 from movelab.core.alignment import align
 from movelab.core.events import check_events
-from movelab.core.recording import DIMENSIONS, notes_of, rate_of, span_of
+from movelab.core.recording import DIMENSIONS, is_lazy, notes_of, rate_of, span_of
 from movelab.errors import InputError, unknown_name
 from movelab.io.quality_report import Quality, quality, report_html, verdict
 from movelab.plots.chart import Chart
+from movelab.plots.outline import Outline
 from movelab.plots.quality import with_faults
 from movelab.plots.signals import channel_chart, events_chart
 from movelab.reference.truth import Truth
@@ -38,6 +39,7 @@ class SignalsExplorer(Explorer):
             for label in self._recording[dimension].to_numpy()
         }
         self._aligned: xr.Dataset | None = None
+        self._outlines: dict[tuple[str, str], Outline] = {}
         self._choices = {"source": next(iter(self._sources)), "axes": _AXES[0]}
         self._options = {"source": list(self._sources), "axes": list(_AXES)}
         self._selects = {
@@ -113,24 +115,37 @@ class SignalsExplorer(Explorer):
                 select.value = self._choices[name]
         shown = self._aligned if self.axes == "body" and self._aligned is not None else self._recording
         where, span = self._sources[self.source], span_of(shown)
-        channels = [shown[name].sel(where) for name, dims in DIMENSIONS.items() if name in shown and dims[1] in where]
-        channels = [channel for channel in channels if channel.notnull().any()]
+        (label,), table = where.values(), self._quality.channels
+        missing = table[(table["label"] == label) & (table["missing"] < 1)].set_index("channel")["missing"]
+        channels = [shown[name].sel(where) for name, dims in DIMENSIONS.items() if name in missing and dims[1] in where]
         if not channels:
             raise InputError(f"The {self.source} has no samples: all of them are missing.")
-        (label,), height = where.values(), min(200, 270 // len(channels))
-        faults = self._quality.events[self._quality.events["label"] == label]
+        height, faults = min(200, 270 // len(channels)), self._quality.events[self._quality.events["label"] == label]
         charts = {
-            str(one.name): with_faults(channel_chart(one, span, height), faults[faults["channel"] == one.name])
+            str(one.name): with_faults(
+                channel_chart(one, span, height, self._outline(one)), faults[faults["channel"] == one.name]
+            )
             for one in channels
         }
         if self._reference is not None:
             charts["events"] = events_chart(check_events(self._reference), shown)
-        missing = 100 * float(channels[0].isnull().all(channels[0].dims[1:]).mean())
-        rate = rate_of(channels[0], str(channels[0].dims[0]))
-        figures = {"duration": f"{span[1] - span[0]:.1f} s", "rate": f"{rate:.4g} Hz", "missing": f"{missing:.2g} %"}
+        rate, seconds = rate_of(channels[0], str(channels[0].dims[0])), span[1] - span[0]
+        figures = {
+            "duration": f"{seconds:.1f} s" if seconds < 7200 else f"{seconds / 3600:.1f} h",
+            "rate": f"{rate:.4g} Hz",
+            "missing": f"{100 * missing[channels[0].name]:.2g} %",
+        }
         self._headline.object = text.figures(figures | {"quality": verdict(self._quality)})
         self._show_notes(notes_of(shown))
         return charts
+
+    def _outline(self, channel: xr.DataArray) -> Outline | None:
+        """Only signals on the device's axes are lazy, since aligning loads them."""
+        if not is_lazy(channel):
+            return None
+        if (key := (self.source, str(channel.name))) not in self._outlines:
+            self._outlines[key] = Outline(channel)
+        return self._outlines[key]
 
     def _code(self) -> str:
         ((dimension, label),) = self._sources[self.source].items()
