@@ -24,3 +24,11 @@ def browser():
 
     with chromium() as started:
         yield started
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Tests neither read nor fill the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MOVELAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

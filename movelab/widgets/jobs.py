@@ -34,7 +34,7 @@ class Jobs:
         self._thread: Thread | None = None
         self._title = text.html_pane("job")
         self._title.param.update(sizing_mode=None, width=130, align="center")
-        self._bar = pn.indicators.Progress(sizing_mode="stretch_width", align="center", margin=(0, 5))
+        self._bar = pn.indicators.Progress(sizing_mode="stretch_width", height=20, bar_color="primary", margin=(4, 5))
         stop = pn.widgets.Button(label="Stop", on_click=self._stop_clicked, margin=(0, 5), height=28)
         self.view = pn.Row(self._title, self._bar, stop, visible=False, sizing_mode="stretch_width")
 

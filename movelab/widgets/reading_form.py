@@ -70,7 +70,8 @@ class ColumnPicker:
         for first, *others in self.columns.values():
             first.param.watch(lambda event, others=others: _fill_following(event.new, others), "value")
         table = text.html_pane("preview")
-        table.object = text.title(name, simulated=False) + text.table(list(rows.columns), rows.to_numpy().tolist())
+        table.object = text.title(f"What do the columns of {name} hold?", simulated=False)
+        table.object += text.table(list(rows.columns), rows.to_numpy().tolist())
         read = pn.widgets.Button(label="Read", color="primary", width=150, on_click=lambda _: on_read(self.options))
         lines = [pn.Row(*self.columns[quantity], self.units[quantity]) for quantity in _COLUMN_LABELS]
         lines[0].extend([self.rate, self.dates])

@@ -82,23 +82,29 @@ def running(*arguments, folder=None, environment=None):
 
 
 @contextmanager
-def showing(browser, explorer, **size):
-    """A page with this very explorer, served from a thread, so that a test can look at both sides."""
+def serving(page, **options):
+    """A layout, or a function that makes one, served from a thread, so that a test can look at both sides."""
     import panel as pn
 
     port = free_port()
     origin = f"127.0.0.1:{port}"
-    options = {"address": "127.0.0.1", "websocket_origin": origin, "show": False, "verbose": False}
-    thread = pn.serve(explorer.__panel__(), port=port, threaded=True, **options)
+    options |= {"address": "127.0.0.1", "websocket_origin": origin, "show": False, "verbose": False}
+    thread = pn.serve(page, port=port, threaded=True, **options)
     try:
         until(lambda: _answers(port))
-        with visit(browser, f"http://{origin}", **size) as page:
-            page.locator("canvas").first.wait_for()
-            page.wait_for_function("Bokeh.documents[0]?.is_idle")
-            yield page
+        yield f"http://{origin}"
     finally:
         thread.stop()
         thread.join(10)
+
+
+@contextmanager
+def showing(browser, explorer, **size):
+    """A page with this very explorer."""
+    with serving(explorer.__panel__()) as url, visit(browser, url, **size) as page:
+        page.locator("canvas").first.wait_for()
+        page.wait_for_function("Bokeh.documents[0]?.is_idle")
+        yield page
 
 
 def until(condition):

@@ -1,10 +1,8 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
+from support.dropping import drop
 
 import movelab as ml
-from movelab.widgets.uploads import Dropper
 
 
 @pytest.fixture
@@ -12,12 +10,6 @@ def page():
     page = ml.dashboard("signals")
     yield page
     page._close()
-
-
-def drop(page, purpose, name, content):
-    zone = next(one for one in page.__panel__().select(Dropper) if one._purpose == purpose)
-    data = {"name": name, "data": content, "chunk": 1, "total_chunks": 1}
-    zone._process_event(SimpleNamespace(event_name="upload_event", data=data))
 
 
 def table(header, *columns):
