@@ -17,6 +17,7 @@ from movelab.core.recording import check_recording, name_of, span_of
 from movelab.core.result import Result
 from movelab.core.sensors import side_of
 from movelab.errors import InputError, unknown_name
+from movelab.gait.timed_walk import TimedWalk
 from movelab.io.marker_log import OTHER, read_marker_log
 from movelab.io.marker_words import BAD, FLAG, length_named, plain
 from movelab.io.options import as_number
@@ -56,7 +57,9 @@ class Visit(Mapping[str, Result]):
         return len(self.results)
 
     def __repr__(self) -> str:
-        return "\n".join([f"Visit of {len(self)} test(s)", str(self.tests), *(f"Note: {note}" for note in self.notes)])
+        rows = zip(self, self.tests["onset"], ends_of(self.tests), self.tests["error"], strict=True)
+        lines = [f"  {title:<28}{start:8.1f} to {end:6.1f} s  {error}".rstrip() for title, start, end, error in rows]
+        return "\n".join([f"Visit of {len(self)} test(s)", *lines, *(f"Note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         parts = heading("Visit", f"{len(self)} test(s)"), bullet_list(self.notes), table_html(self.tests, rows=None)
@@ -89,7 +92,10 @@ class Cut:
         if self.test == OTHER:
             raise InputError(f"{self.title!r} names no test. Put one of these in its name: {', '.join(all_tests())}.")
         method = method_for(self.test, recipes.get(self.title, recipes.get(self.test)))
-        return method.replace(length=self.length) if self.test == "timed_walk" and self.length else method
+        # The log knows this test's course better than a recipe for all timed walks does.
+        if isinstance(method, TimedWalk) and self.length and not (self.title in recipes and method.length):
+            return method.replace(length=self.length)
+        return method
 
 
 def analyze_visit(

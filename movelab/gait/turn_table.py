@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy.integrate import cumulative_trapezoid
 
-from movelab.core.events import spans
+from movelab.core.events import inside, spans
 from movelab.core.measures import Measure, measures_table
 from movelab.core.method import Method
 from movelab.core.result import Result, series
@@ -103,6 +103,20 @@ def with_turn_measures(result: Result) -> Result:
     for column in ("duration", "mean_velocity", "peak_velocity", "jerk"):
         values[f"turn_{column}"] = mean(turns[column].to_numpy())
     return dataclasses.replace(result, measures=measures_table(TURN_MEASURES, values))
+
+
+def turns_within(result: Result, within: pd.DataFrame) -> Result:
+    """A detector's result with only the turns whose middle lies inside one of the spans."""
+
+    def kept(turns: pd.DataFrame) -> pd.DataFrame:
+        return turns[inside(turns["onset"] + turns["duration"] / 2, within, margin=-1e-6)].reset_index(drop=True)
+
+    result = dataclasses.replace(result, events=kept(result.events))
+    if "turns" not in result.tables or result.tables["turns"].empty:
+        return result
+    return with_turn_measures(
+        dataclasses.replace(result, tables=result.tables | {"turns": kept(result.tables["turns"])})
+    )
 
 
 def unknown_turns(note: str) -> Result:
