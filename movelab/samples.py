@@ -54,6 +54,7 @@ _SAMPLES = {
     "reaction": _simulated("ruler drop", "reaction"),
     "falls": _simulated("fall", "falls"),
     "day": _simulated("day in miniature", "day"),
+    "visit": _simulated("visit", "visit"),
     "sync": _simulated("walk, filmed on another clock", "walk"),
     "mobilise-d": _Sample(
         title="Mobilise-D MS001, household tasks",

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from movelab import simulate
 from movelab.io.writing import write_csv, write_events
@@ -19,6 +20,31 @@ PEOPLE: dict[str, dict] = {
     "sim3": {"seed": 3, "cadence": 92, "step_length": 0.5, "height": 1.66},
     "sim4": {"seed": 4, "cadence": 78, "step_length": 0.36, "height": 1.71},
 }
+
+
+def visit() -> tuple[xr.Dataset, pd.DataFrame]:
+    """One person's tests end to end, with their marker log. The first try at the 10 m walk is broken off."""
+    setup: dict = {"markers": False, "rate": 50}
+    parts = [
+        simulate.stand(duration=34, **setup)[0],
+        simulate.timed_walk(distance=3, **setup)[0],
+        simulate.timed_walk(**setup)[0],
+        simulate.transfers(postures=["standing", "sitting"], **setup)[0],
+        simulate.tug(**setup)[0],
+        simulate.transfers(repetitions=5, **setup)[0],
+    ]
+    at = np.cumsum([0, *(part.sizes["time"] / 50 for part in parts)])
+    recording = xr.concat(parts, "time", coords="minimal", compat="override").assign_attrs(source="simulated visit")
+    rows = [
+        (2, 30, "stand", "quiet standing", None),
+        (at[1] + 1, at[3] - at[1] - 2, "timed_walk", "10 m walk", None),
+        (at[2], 0, "bad", None, "false start"),
+        (at[2] + 7, 0, "flag", None, "looks at the floor"),
+        (at[4] + 1, at[5] - at[4] - 2, "tug", "Timed Up and Go", None),
+        (at[5] + 1, at[6] - at[5] - 2, "transfers", "five times sit-to-stand", None),
+    ]
+    log = pd.DataFrame(rows, columns=["onset", "duration", "kind", "title", "note"])
+    return recording.assign_coords(time=np.arange(recording.sizes["time"]) / 50), log
 
 
 def make(folder: Path, people: dict[str, int] | None = None) -> None:
@@ -36,6 +62,7 @@ def make(folder: Path, people: dict[str, int] | None = None) -> None:
         "tapping": simulate.tapping(markers=False),
         "reaction": simulate.reaction(),
         "falls": simulate.falls(markers=False),
+        "visit": visit(),
     }
     for name, (recording, reference) in trials.items():
         write_csv(recording, folder / f"{name}.csv.gz", decimals=4)
