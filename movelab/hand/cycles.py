@@ -120,7 +120,7 @@ def acceleration_cycles(acc: np.ndarray, rate: float, least: float, share: float
         # A cycle ends where the first one began, so the first large swing leads away from the peaks.
         moved = np.nan_to_num(along - along[whole][0])
         curve *= -np.sign(moved[np.argmax(np.abs(moved) > 0.5 * np.abs(moved).max())])
-        peaks, found = signal.find_peaks(curve, prominence=least, wlen=round(4 * rate))
+        peaks, found = signal.find_peaks(curve, plateau_size=(1, rate), prominence=least, wlen=round(4 * rate))
         sizes = found["prominences"]
     if len(peaks):
         heights = np.zeros(len(curve))

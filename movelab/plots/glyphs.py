@@ -50,6 +50,8 @@ def draw(figure: Any, chart: Chart, window: tuple[float, float] | None = None) -
         figure.yaxis.ticker = FixedTicker(ticks=list(range(len(chart.rows))))
         figure.yaxis.major_label_overrides = dict(enumerate(map(plain_text, chart.rows)))
         figure.ygrid.visible = False
+    elif chart.height < 100:
+        figure.yaxis[0].ticker.desired_num_ticks = 3
     if chart.columns:
         figure.xaxis.ticker = FixedTicker(ticks=list(range(len(chart.columns))))
         figure.xaxis.major_label_overrides = dict(enumerate(map(plain_text, chart.columns)))

@@ -81,3 +81,10 @@ def test_a_real_leg_stamps_at_the_frequency_of_its_spectrum(data):
     for file in (data / "cloudupdrs").glob("*leg-agility*"):
         found = ml.analyze(ml.read(file, sensor="thigh"), "tapping").measures["value"]
         assert found["tap_rate"] == pytest.approx(found["tapping_frequency"], rel=0.03)
+
+
+def test_a_long_gap_in_smooth_acceleration_holds_no_cycle():
+    recording = shaking(2, cm=10, seconds=20).drop_vars("gyr")
+    for start in (7.1, 7.35):
+        result = ml.analyze(recording.where((recording["time"] < start) | (recording["time"] > start + 6)), "tapping")
+        assert result.measures["value"]["tap_rate"] == pytest.approx(2, rel=0.02)
