@@ -20,6 +20,8 @@ from movelab.plots.report.text import printable
 
 #: The width of an A4 page between its margins, in inches.
 PAGE_WIDTH = 7.1
+#: A chart with this `x_label` has hours since midnight along x, which are written as a clock shows them.
+TIME_OF_DAY = "time of day"
 # Charts give their sizes in a screen's pixels.
 _PIXELS_AN_INCH, _POINTS_A_PIXEL = 96, 0.75
 # A layer of more marks than this becomes a bitmap, which keeps the file of a long recording small.
@@ -73,7 +75,10 @@ def svg_of(charts: Sequence[Chart], columns: int = 1, shares: Sequence[float] | 
         figure = Figure(figsize=(PAGE_WIDTH, sum(heights) + margins), layout="constrained")
         grid = figure.add_gridspec(len(rows), columns, height_ratios=heights, width_ratios=shares)
         for place, chart in enumerate(charts):
-            _draw(figure.add_subplot(grid[divmod(place, columns)]), chart, x_axis=not joined[place])
+            axes = figure.add_subplot(grid[divmod(place, columns)])
+            if place % columns and chart.rows and chart.rows == charts[place - 1].rows:
+                axes.tick_params(labelleft=False)
+            _draw(axes, chart, x_axis=not joined[place], narrow=columns > 1)
         figure.align_ylabels()
         stream = io.StringIO()
         figure.savefig(stream, format="svg", dpi=200, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
@@ -90,7 +95,7 @@ def _margin(chart: Chart) -> float:
     return 0.45 + 0.2 * bool(chart.title) + 0.2 * has_legend
 
 
-def _draw(axes: Any, chart: Chart, *, x_axis: bool) -> None:
+def _draw(axes: Any, chart: Chart, *, x_axis: bool, narrow: bool) -> None:
     legend: dict[str, Any] = {}
     for order, layer in enumerate(chart.layers.values()):
         if layer.is_empty:
@@ -110,8 +115,14 @@ def _draw(axes: Any, chart: Chart, *, x_axis: bool) -> None:
         if ends and np.isfinite(ends).all() and ends[0] != ends[1]:
             limit(*ends)
     if chart.rows:
-        axes.set_yticks(range(len(chart.rows)), [_label(row, 24) for row in chart.rows])
+        axes.set_yticks(range(len(chart.rows)), [_label(row, 30) for row in chart.rows])
         axes.set_ylim(*(chart.y_range or (-0.6, len(chart.rows) - 0.4)))
+    if chart.log_x:
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif narrow:
+        axes.locator_params("x", nbins=5)
+    if chart.x_label == TIME_OF_DAY:
+        _clock_ticks(axes)
     if chart.equal_scales:
         axes.set_aspect("equal")
     axes.grid(axis="x" if chart.rows else "both")
@@ -122,6 +133,13 @@ def _draw(axes: Any, chart: Chart, *, x_axis: bool) -> None:
     if legend:
         look = {"frameon": False, "borderaxespad": 0.1, "borderpad": 0.1, "columnspacing": 1.2, "handletextpad": 0.4}
         axes.legend(legend.values(), legend, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, handlelength=1.4, **look)
+
+
+def _clock_ticks(axes: Any) -> None:
+    first, last = (round(60 * hours) for hours in axes.get_xlim())
+    step = next((minutes for minutes in (1, 5, 10, 30, 60, 120) if (last - first) / minutes <= 9), 180)
+    ticks = range(first + -first % step, last + 1, step)
+    axes.set_xticks([tick / 60 for tick in ticks], ["{:02}:{:02}".format(*divmod(tick, 60)) for tick in ticks])
 
 
 def _label(text: str, width: int = 70) -> str:

@@ -21,7 +21,7 @@ def tremor_pictures(result: Result) -> Iterator[Picture]:
     power = replace(hand.power_over_time(result, shaking, height=80), y_label="frequency (Hz)", x_range=span)
     yield Picture(
         "The shaking",
-        "Along its main direction, without slow movement. Below, each frequency is the brighter the stronger it is.",
+        "Along its main direction, without slow movement. Below are its frequencies, with the strongest in yellow.",
         [Chart(layers=layers, y_label=axis_label(shaking), x_range=span, height=90), power],
     )
     spectrum = hand.tremor_spectrum(result, {}, height=135)

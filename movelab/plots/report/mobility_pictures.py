@@ -39,7 +39,7 @@ _PHASES = {
     "walk_back": "walking back",
     "turn_to_sit": "turning and sitting down",
 }
-_MOST_TESTS = 20
+_MOST_TESTS, _FEW_LENGTHS = 20, 2
 
 
 def walk_pictures(result: Result) -> Iterator[Picture]:
@@ -63,6 +63,28 @@ def walk_pictures(result: Result) -> Iterator[Picture]:
         yield Picture("Step by step", caption, charts)
 
 
+def timed_walk_pictures(result: Result) -> Iterator[Picture]:
+    lengths = result.tables.get("lengths")
+    if lengths is None or len(lengths) <= _FEW_LENGTHS:
+        yield from walk_pictures(result)
+        return
+    middles, span = lengths["onset"] + lengths["duration"] / 2, around(lengths, 1.0)
+    charts = [
+        Chart(
+            layers={column: points(middles, lengths[column], colours.BLUE, size=7)},
+            y_label=label,
+            x_range=span,
+            y_range=from_zero(lengths[column]),
+            height=85,
+        )
+        for column, label in (("speed", "speed (m/s)"), ("cadence", "cadence (steps/min)"))
+        if lengths[column].notna().any()
+    ]
+    if charts:
+        yield Picture("Length by length", "Each dot is one length of the course, without its turn.", charts)
+    yield from walk_pictures(result)
+
+
 def _step_chart(steps: pd.DataFrame, column: str, label: str, turns: Layer, span: tuple[float, float]) -> Chart:
     layers, sides = {}, steps["side"].fillna("")
     size = 6 if len(steps) < 150 else 3.5
@@ -76,6 +98,11 @@ def _step_chart(steps: pd.DataFrame, column: str, label: str, turns: Layer, span
     return Chart(
         layers=layers | {"turns": turns}, y_label=label, x_range=span, y_range=from_zero(steps[column]), height=95
     )
+
+
+def on_plate(result: Result) -> bool:
+    """A force plate's sway is a position, and a sensor's an acceleration."""
+    return "sway" in result.signals and result.signals["sway"].attrs.get("units") == "mm"
 
 
 def stand_pictures(result: Result) -> Iterator[Picture]:
@@ -92,9 +119,7 @@ def stand_pictures(result: Result) -> Iterator[Picture]:
     in_time = Chart(
         layers=layers, y_label=axis_label(path, "sway"), x_range=(time[0], time[-1]), y_range=(-reach, reach)
     )
-    what = (
-        "centre of pressure under the feet" if path.attrs["units"] == "mm" else "trunk's acceleration, without tremor"
-    )
+    what = "centre of pressure under the feet" if on_plate(result) else "trunk's acceleration, without tremor"
     caption = f"The {what}: seen from above, in the ellipse that holds 95 % of it, and over time."
     charts = [path_chart(path, "", heading=heading, reach=reach, height=200), in_time]
     yield Picture("Sway", caption, charts, columns=2, shares=(1, 1.8))

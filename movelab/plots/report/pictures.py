@@ -32,6 +32,19 @@ class Picture:
         return page.figure(svg_of(self.charts, self.columns, self.shares), self.title, self.caption)
 
 
+@dataclass(frozen=True)
+class Listing:
+    """A small table among the pictures. Its first column names the rows, and the others hold numbers."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def html(self) -> page.Html:
+        columns = [(heading, "number" if place else "name") for place, heading in enumerate(self.headings)]
+        return page.section(self.title, page.table(columns, self.rows), level=3)
+
+
 def span_of_result(result: Result) -> tuple[float, float] | None:
     span = result.attrs.get("span")
     return None if span is None else (float(span[0]), float(span[1]))

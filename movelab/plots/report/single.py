@@ -17,13 +17,15 @@ from movelab.core.result import Result
 from movelab.plots.report import daily_pictures, hand_pictures, mobility_pictures, page, text
 from movelab.plots.report.outlines import FIRST_MEASURES, OUTLINES, Key, Outline
 from movelab.plots.report.page import Html
-from movelab.plots.report.pictures import Picture, any_pictures, span_of_result
+from movelab.plots.report.pictures import Listing, Picture, any_pictures, span_of_result
 
 SIMULATED = "Simulated data: no person was recorded."
+NOT_STATED = "not stated"
 KEY_COLUMNS = (("Measure", "name"), ("Value", "value"), ("Unit", "unit"), ("Meaning", "meaning"))
 
-_PICTURES: dict[str, Callable[[Result], Iterable[Picture]]] = {
+_PICTURES: dict[str, Callable[[Result], Iterable[Picture | Listing]]] = {
     "walk": mobility_pictures.walk_pictures,
+    "timed_walk": mobility_pictures.timed_walk_pictures,
     "stand": mobility_pictures.stand_pictures,
     "transfers": mobility_pictures.transfer_pictures,
     "tug": mobility_pictures.tug_pictures,
@@ -31,6 +33,7 @@ _PICTURES: dict[str, Callable[[Result], Iterable[Picture]]] = {
     "tapping": hand_pictures.tapping_pictures,
     "reaction": hand_pictures.reaction_pictures,
     "falls": daily_pictures.fall_pictures,
+    "day": daily_pictures.day_pictures,
 }
 
 
@@ -80,8 +83,7 @@ class Described:
     def facts(self) -> dict[str, str]:
         """On whom, when and with what, as far as the recording says."""
         attrs, span = self.result.attrs, span_of_result(self.result)
-        sway = self.result.signals.get("sway")
-        on_plate = sway is not None and "plate_time" in sway.dims
+        on_plate = mobility_pictures.on_plate(self.result)
         sensor = "force plate" if on_plate else attrs.get("sensor", "")
         return {
             "Person": str(attrs.get("person", "")),
@@ -91,7 +93,7 @@ class Described:
             "Recording": str(attrs.get("source") or ""),
             "Length": text.duration(span[1] - span[0]) if span else "",
             "Sensor": "place not stated" if sensor == UNKNOWN_PLACE else text.words(sensor),
-            "Sampling": "" if on_plate else _with_unit(attrs.get("rate"), "Hz"),
+            "Sampling": _with_unit(attrs.get("rate"), "Hz"),
         }
 
     def key_rows(self) -> Iterator[tuple[str, str, str, str]]:
@@ -99,7 +101,8 @@ class Described:
         measures = self.result.measures
         for key in self.outline.keys:
             if key.name in measures.index:
-                value, unit = measures["value"][key.name], measures["unit"][key.name]
+                divisor, unit = key.scale(measures["unit"][key.name])
+                value = measures["value"][key.name] / divisor
                 if np.isfinite(value) or not key.optional:
                     meaning = key.meaning or self.meanings.get(key.name, "")
                     yield key.label, text.number(value), text.unit_text(unit), meaning
@@ -142,7 +145,7 @@ def result_page(result: Result, title: str | None, person: str | None) -> str:
     known = one.facts() | ({"Person": person} if person else {})
     body = [
         page.paragraph(one.outline.purpose),
-        page.facts(known.items()),
+        page.facts((known | {"Person": known["Person"] or NOT_STATED}).items()),
         one.findings(level=2),
     ]
     appendix = [page.section("Appendix: all measures", one.all_measures()), recipes_section([("", one.recipe)])]

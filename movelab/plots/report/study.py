@@ -9,10 +9,10 @@ from movelab.core.registry import method_classes
 from movelab.errors import InputError, unknown_name
 from movelab.plots.report import page, text
 from movelab.plots.report.single import SIMULATED, method_named_in, recipes_section
-from movelab.plots.report.study_measures import Part
+from movelab.plots.report.study_measures import MAIN_MEASURES, Part
 from movelab.study.coverage import coverage
 
-_MOST_NAMED, _MOST_NOTES, _LISTED_MEASURES = 12, 30, 4
+_MOST_NAMED, _MOST_NOTES = 12, 30
 _FLAGS = {
     "rate": "The sampling rate differs from the stated one.",
     "lost_samples": "Samples were lost.",
@@ -41,11 +41,11 @@ def study_page(study: pd.DataFrame, title: str | None, group: str | None) -> str
     sizes = labels[labels["group"] != ""].groupby("group", sort=False)["person"].nunique()
     counts = {
         "People": str(labels["person"].nunique()),
-        f"By {group or 'group'}": _some(f"{name} {size}" for name, size in sizes.items()),
         "Visits": str(labels["visit"].nunique()) if labels["visit"].any() else "",
         "Recordings": str(len(table)),
         "Failed": str(failed.sum()),
         "With a quality flag": str((flags != "").sum()) if "quality_flags" in table else "",
+        f"People by {group or 'group'}": _some(f"{name} ({size})" for name, size in sizes.items()),
     }
     body = [
         page.facts(counts.items()),
@@ -56,7 +56,8 @@ def study_page(study: pd.DataFrame, title: str | None, group: str | None) -> str
         *(section for part in parts for section in part.sections()),
     ]
     appendix = [
-        page.section("Appendix: people", _people(table, labels, attrs.get("units", {}).get("wear_time", ""))),
+        page.section("Appendix: further measures", *(one for part in parts for one in part.further())),
+        page.section("Appendix: people", _people(table, labels)),
         page.section("Appendix: recordings", *(page.section(one.title, _each(one), level=3) for one in parts)),
         page.section("Appendix: notes on recordings", _grouped(labels, "analysis_notes", "Notes", _MOST_NOTES)),
         recipes_section(_recipes(attrs.get("recipes", []), parts)),
@@ -161,7 +162,7 @@ def _flags(labels: pd.DataFrame) -> Iterator[page.Html]:
         )
 
 
-def _people(table: pd.DataFrame, labels: pd.DataFrame, wear_unit: str) -> page.Html:
+def _people(table: pd.DataFrame, labels: pd.DataFrame) -> page.Html:
     people = coverage(table.assign(person=labels["person"], error=labels["error"].replace("", None)))
     groups = labels.groupby("person")["group"].agg(_some)
     rows = [
@@ -169,7 +170,7 @@ def _people(table: pd.DataFrame, labels: pd.DataFrame, wear_unit: str) -> page.H
             person,
             groups[str(person)],
             *(row[name] for name in ("recordings", "failed", "flagged")),
-            "" if pd.isna(row["wear_time"]) else f"{text.number(row['wear_time'])} {wear_unit}",
+            "" if pd.isna(row["wear_time"]) else text.duration(row["wear_time"]),
             row["missing"],
         )
         for person, row in people.to_dict("index").items()
@@ -179,12 +180,12 @@ def _people(table: pd.DataFrame, labels: pd.DataFrame, wear_unit: str) -> page.H
 
 
 def _each(part: Part) -> page.Html:
-    columns = part.columns()[:_LISTED_MEASURES]
+    columns = part.columns[:MAIN_MEASURES]
     labels = part.labels
     cells = [labels["person"], labels["visit"].str.removeprefix("visit "), labels["file"]]
-    cells += [part.values(one.name).map(text.number) for one in columns]
+    cells += [part.shown(one).map(text.number) for one in columns]
     cells.append(labels["quality_flags"].map(text.words).mask(labels["error"] != "", "failed"))
-    headings = [("Person", "label"), ("Visit", ""), ("Recording", "label")]
+    headings = [("Person", "label"), ("Visit", ""), ("Recording", "files")]
     headings += [*((one.heading, "number") for one in columns), ("Flags", "label")]
     return _filled(headings, list(zip(*cells, strict=True)), "compact")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,9 @@ from movelab.plots.report.pictures import Picture, without_legend
 from movelab.plots.study import groups_chart
 from movelab.study.batching import OWN_COLUMNS
 
-_MEASURES_A_TABLE, _MOST_CHARTS, _MOST_CHART_ROWS = 5, 4, 40
+#: So many measures fit side by side on a page, and a study opens with that many of each test.
+MAIN_MEASURES = 4
+_MOST_CHART_ROWS, _WIDE_RATIO = 40, 100
 # The tasks of a test that has more are rows of one table.
 _MOST_SECTIONS = 4
 
@@ -29,6 +32,7 @@ class Column:
     label: str
     unit: str
     meaning: str
+    divisor: float
 
     @property
     def heading(self) -> str:
@@ -48,29 +52,54 @@ class Part:
     def title(self) -> str:
         return OUTLINES[self.test].title if self.test in OUTLINES else self.test or "Measures"
 
+    @cached_property
     def columns(self) -> list[Column]:
         """The test's main measures, or else the first that the table has."""
         filled = [name for name in self.rows.select_dtypes("number") if np.isfinite(self.values(name)).any()]
-        measured = [name for name in filled if name in self.units] if self.units else _after_own(self.rows, filled)
+        measured = [name for name in filled if (name in self.units if self.units else f"measured_{name}" not in filled)]
         declared, keys = self._declared(), OUTLINES[self.test].keys if self.test in OUTLINES else ()
         found = [one for key in keys for one in self._columns_of(key, measured, declared)]
-        first = [Key(name, str(name)) for name in measured[:FIRST_MEASURES]]
+        others = measured if self.units else _after_own(self.rows, measured)
+        first = [Key(name, str(name)) for name in others[:FIRST_MEASURES]]
         return found or [self._column(key.name, key, declared) for key in first]
 
     def values(self, name: str) -> pd.Series:
         return self.rows[name].astype(float).replace([np.inf, -np.inf], np.nan)
 
+    def shown(self, column: Column) -> pd.Series:
+        return self.values(column.name) / column.divisor
+
     def sections(self) -> Iterator[page.Html]:
-        columns, tasks = self.columns(), self.labels["task"].unique()
-        if len(tasks) > _MOST_SECTIONS:
-            yield page.section(self.title, *self._summary(columns, ["task", "group", "visit"]))
-            return
-        for task in tasks:
-            own = self.labels["task"] == task
-            part = replace(self, rows=self.rows[own], labels=self.labels[own])
-            # The tasks share their measures, so one explanation serves.
-            summary = part._summary(columns, ["group", "visit"], explain=task == tasks[0])
-            yield page.section(f"{self.title}: {task}" if task else self.title, *summary)
+        """The first measures, with their pictures."""
+        columns = self.columns[:MAIN_MEASURES]
+        for title, means, averaged in self._by_task(columns):
+            if means.empty:
+                yield page.section(title, page.paragraph("No recording gave a measure."))
+                continue
+            lead = "The median of people, and in brackets their middle half."
+            lead += " A person's recordings are averaged first." * averaged
+            parts = [page.paragraph(lead, "aside lead"), *_tables(means, columns), _meanings(columns)]
+            yield page.section(title, *parts, *(one.html() for one in _pictures(means, columns)), kind="summary")
+
+    def further(self) -> Iterator[page.Html]:
+        """The rest of the main measures."""
+        if columns := self.columns[MAIN_MEASURES:]:
+            for title, means, _ in self._by_task(columns):
+                yield page.section(title, *_tables(means, columns), level=3)
+            yield _meanings(columns)
+
+    def _by_task(self, columns: list[Column]) -> Iterator[tuple[str, pd.DataFrame, bool]]:
+        """A title; each person's mean in each set, with the columns by place; and whether any had several rows."""
+        values = pd.DataFrame(dict(enumerate(map(self.shown, columns))), self.rows.index)
+        many = self.labels["task"].nunique() > _MOST_SECTIONS
+        apart = ["task"] * many + ["group", "visit"]
+        for task, labels in [("", self.labels)] if many else self.labels.groupby("task", sort=False):
+            measured = labels[values.loc[labels.index].notna().any(axis="columns")]
+            ordered = measured.sort_values([f"{name} order" for name in apart], kind="stable")
+            names = [", ".join(filter(None, cells)) or "everyone" for cells in ordered[apart].to_numpy()]
+            sets = pd.Series(names, ordered.index, dtype="str", name="set")
+            means = values.loc[ordered.index].groupby([sets, ordered["person"]], sort=False).mean()
+            yield f"{self.title}: {task}" if task else self.title, means, len(means) < len(ordered)
 
     def _declared(self) -> dict[str, Measure]:
         if self.test not in all_tests():
@@ -92,26 +121,8 @@ class Part:
     def _column(self, name: str, key: Key, declared: Mapping[str, Measure]) -> Column:
         known = declared.get(key.name, Measure(key.name, "", ""))
         in_name = str(name).partition(" (")[2].removesuffix(")") if name != key.name else ""
-        return Column(name, key.label, self.units.get(name, in_name or known.unit), key.meaning or known.meaning)
-
-    def _summary(self, columns: list[Column], apart: list[str], *, explain: bool = True) -> list[page.Html]:
-        columns = [one for one in columns if self.values(one.name).notna().any()]
-        if not columns:
-            return [page.paragraph("No recording gave a measure.")]
-        values = pd.DataFrame({place: self.values(one.name) for place, one in enumerate(columns)}).dropna(how="all")
-        labels = self.labels.loc[values.index]
-        labels = labels.sort_values([f"{name} order" for name in apart], kind="stable")
-        sets = labels[apart].apply(lambda row: ", ".join(filter(None, row)) or "everyone", axis="columns")
-        means = values.loc[labels.index].groupby([sets.rename("set"), labels["person"]], sort=False).mean()
-        averaged = " A person's recordings are averaged first." if len(means) < len(values) else ""
-        parts = [page.paragraph(f"The median of people, and in brackets their middle half.{averaged}", "aside lead")]
-        tables = -(-len(columns) // _MEASURES_A_TABLE)
-        parts += [_table(means, columns, list(places)) for places in np.array_split(np.arange(len(columns)), tables)]
-        if explain:
-            meanings = {one.label: one.meaning for one in columns if one.meaning}
-            explained = (page.joined([page.tag("b", f"{label}: "), f"{one} "]) for label, one in meanings.items())
-            parts.append(page.tag("p", *explained, kind="aside"))
-        return [*parts, *(picture.html() for picture in _pictures(means, columns))]
+        divisor, unit = key.scale(self.units.get(name, in_name or known.unit))
+        return Column(name, key.label, unit, key.meaning or known.meaning, divisor)
 
 
 def _after_own(rows: pd.DataFrame, names: list[str]) -> list[str]:
@@ -121,18 +132,27 @@ def _after_own(rows: pd.DataFrame, names: list[str]) -> list[str]:
     return [name for name in names if order.index(name) > last and name not in ("person", "visit", "group", "trial")]
 
 
-def _table(means: pd.DataFrame, columns: list[Column], places: list[int]) -> page.Html:
-    rows = [
-        [name, len(people), *(_spread(people[place].dropna(), len(people)) for place in places)]
-        for name, people in means.groupby(level="set", sort=False)
-    ]
-    headings = [("Who", "label"), ("People", "number"), *((columns[place].heading, "spread") for place in places)]
-    return page.table(headings, rows, "groups")
+def _tables(means: pd.DataFrame, columns: list[Column]) -> Iterator[page.Html]:
+    for places in np.array_split(np.arange(len(columns)), -(-len(columns) // MAIN_MEASURES)):
+        rows = [
+            [name, len(people), *(_spread(people[place].dropna(), len(people)) for place in places)]
+            for name, people in means.groupby(level="set", sort=False)
+        ]
+        headings = [("Who", "label"), ("People", "number"), *((columns[place].heading, "spread") for place in places)]
+        yield page.table(headings, rows, "groups")
+
+
+def _meanings(columns: list[Column]) -> page.Html:
+    meanings = {one.label: one.meaning for one in columns if one.meaning}
+    explained = [page.joined([page.tag("b", f"{label}: "), f"{meaning} "]) for label, meaning in meanings.items()]
+    return page.tag("p", *explained, kind="aside") if explained else page.Html()
 
 
 def _spread(values: pd.Series, people: int) -> page.Html:
     low, median, high = (text.number(one) for one in values.quantile(np.array([0.25, 0.5, 0.75])))
-    details = [f"({low} to {high})"] * (len(values) > 1) + [f"n = {len(values)}"] * (0 < len(values) < people)
+    details = [f"({low} to {high})"] * (len(values) > 1) + [text.counted(len(values), "person", "people")] * (
+        0 < len(values) < people
+    )
     return page.joined([page.tag("b", median), *(page.tag("small", detail) for detail in details)])
 
 
@@ -140,12 +160,20 @@ def _pictures(means: pd.DataFrame, columns: list[Column]) -> Iterator[Picture]:
     people, charts = means.reset_index(), []
     if (sets := people["set"].nunique()) > _MOST_CHART_ROWS:
         return
-    for place, column in enumerate(columns[: _MOST_CHARTS if sets <= 8 else 2]):
+    for place, column in enumerate(columns if sets <= 8 else columns[:2]):
+        if people[place].isna().all():
+            continue
         rows = people[["set", "person"]].assign(value=people[place])
         chart = without_legend(groups_chart(rows, "value", column.heading, "set", "", ""))
         dots = chart.layers["recordings"]
         layers = {name: chart.layers[name] for name in ("quartiles", "medians")}
         layers["people"] = replace(dots, style={**dots.style, "size": 5, "line_width": 0.5})
+        # One severe tremor would press everyone else against the axis.
+        if 0 < _WIDE_RATIO * (least := rows["value"].min()) < (most := rows["value"].max()):
+            chart = replace(
+                chart, log_x=True, x_range=(least / 1.4, most * 1.4), x_label=f"{column.heading}, log scale"
+            )
         charts.append(replace(chart, layers=layers, height=(26 if sets <= 8 else 18) * sets + 14))
     caption = "Each dot is a person. The line is the median, and the box the middle half."
-    yield Picture("Person by person", caption, charts, columns=min(len(charts), 2))
+    if charts:
+        yield Picture("Person by person", caption, charts, columns=min(len(charts), 2))

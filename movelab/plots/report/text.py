@@ -42,11 +42,13 @@ def sentence_case(text: str) -> str:
 
 
 def duration(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return MISSING
     if seconds < 119.5:
-        return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s"
+        return f"{seconds:.0f} s" if seconds >= 10 or not seconds else f"{seconds:.1f} s"
     if seconds < 3599.5:
-        return "{} min {} s".format(*divmod(round(seconds), 60))
-    return "{} h {} min".format(*divmod(round(seconds / 60), 60))
+        return "{} min {} s".format(*divmod(round(seconds), 60)).removesuffix(" 0 s")
+    return "{} h {} min".format(*divmod(round(seconds / 60), 60)).removesuffix(" 0 min")
 
 
 def moment(attrs: dict[str, Any], seconds: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from movelab.core.result import Result
 from movelab.plots.report import page, text
-from movelab.plots.report.single import SIMULATED, Described, recipes_section
+from movelab.plots.report.single import NOT_STATED, SIMULATED, Described, recipes_section
 from movelab.visit import Visit
 
 _AT_A_GLANCE = 3
@@ -20,13 +20,13 @@ def visit_page(results: Mapping[str, Result], title: str | None, person: str | N
     shared.pop("Length", None)
     simulated = [name for name, one in tests.items() if one.simulated]
     body = [
-        page.facts(shared.items()),
+        page.facts((shared | ({"Person": NOT_STATED} if shared.get("Person") == "" else {})).items()),
         page.section("At a glance", _overview(tests)),
         page.section("Notes on the visit", page.bullets(results.notes if isinstance(results, Visit) else [])),
     ]
     for name, one in tests.items():
         own = page.facts((fact, value) for fact, value in facts[name].items() if fact not in shared)
-        kind = f"{one.outline.title}. " if one.method_name and one.outline.title.lower() != name.lower() else ""
+        kind = f"{one.outline.title}. " if one.method_name and name.lower() not in one.outline.title.lower() else ""
         opening = page.tag("div", page.paragraph(kind + one.outline.purpose), own, kind="lead")
         body.append(page.section(name, opening, one.findings(level=3), kind="test"))
     measures = [page.section(name, one.all_measures(), level=3) for name, one in tests.items()]
@@ -60,7 +60,10 @@ def _overview(tests: Mapping[str, Described]) -> page.Html:
     rows = []
     for name, one in tests.items():
         known = [row for row in one.key_rows() if row[1] != text.MISSING][:_AT_A_GLANCE]
-        figures = [page.tag("span", f"{label} ", page.tag("b", value), f" {unit}") for label, value, unit, _ in known]
+        figures = [
+            page.tag("span", f"{label} ", page.tag("b", value), f"\N{NO-BREAK SPACE}{unit}")
+            for label, value, unit, _ in known
+        ]
         instead = "No result." if one.result.attrs.get("error") else "No measures."
         rows.append((name, page.tag("div", *figures, kind="figures") if figures else f"{instead} See below."))
     return page.table((("Test", "label"), ("First measures", "")), rows)
