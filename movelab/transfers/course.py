@@ -59,7 +59,7 @@ def find_course(rise: Span, descent: Span, turns: pd.DataFrame | None, steps: np
     """The test between two transfers, or else what the person did instead. `turns` is None without a gyroscope."""
 
     def walked(start: float, end: float, fewest: int = 1) -> bool:
-        return end - start >= _SHORTEST_STRAIGHT and np.sum((steps > start) & (steps < end)) >= fewest
+        return end - start >= _SHORTEST_STRAIGHT and int(np.sum((steps > start) & (steps < end))) >= fewest
 
     if not walked(rise.end, descent.start, _FEWEST_STEPS if turns is None else 2):
         return "stood up and sat down, but no walk between"

@@ -16,8 +16,10 @@ FORWARD = np.array([0.0, -1.0, 0.0])
 
 # Low enough, in Hz, to remove a tremor.
 _CUTOFF = 2.5
+# The bounds rest on frequencies of up to this many cycles from the fastest lean to the fastest return.
+_CYCLES = 1.6
 # A lean sets in softly and dies away more softly still: its feet lie so many times further out than a straight flank's.
-_SOFT_START, _SOFT_END, _SOFT_STANDING = 1.6, 2.2, 2.7
+_SOFT_START, _SOFT_END, _SOFT_STANDING = 1.45, 2.1, 2.7
 # No foot is longer than this many seconds.
 _LONGEST_FOOT = 0.7
 # The lean may put the standing end this many seconds before or after the end of the rise.
@@ -101,6 +103,9 @@ def _chair_transfer(rise: Rise, move: Move, window: slice, edge: float) -> Trans
     flexing = earliest + int(forward[earliest : fastest + 1].argmax())
     deepest = flexing + int(np.cumsum(forward[flexing : on + 1]).argmax())
     extending = deepest + int(forward[deepest : on + 1].argmin())
+    # A slow transfer can be smoothed more, which keeps dyskinesia from cutting its flanks short.
+    if (cutoff := _CYCLES * RATE / max(extending - flexing, 1)) < _CUTOFF:
+        forward = lowpass(forward, cutoff, RATE)
     # Without a gyroscope the rate is smoothed so widely that it reaches far enough by itself.
     soft = (_SOFT_START, _SOFT_STANDING if way > 0 else _SOFT_END)
     low, high = ((0.5, 1.5) if rise.gyr is None else soft)[::way]

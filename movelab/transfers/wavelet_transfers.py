@@ -30,7 +30,7 @@ class WaveletTransfers(TransferDetector):
 
     After Loddo (Politecnico di Torino). Its first vote is a decision tree that is not published; in its place, on the
     same samples, a norm that is higher early than late means up. The floor and the height's vote are additions. The
-    threshold is relative, so lying down in the same recording hides chair transfers: prefer `RiseTransfers`.
+    threshold is relative, so one deep bend or lying down can hide a faint transfer: prefer `RiseTransfers`.
     """
 
     role = "transfers"
