@@ -76,24 +76,21 @@ def reaction() -> None:
         )
 
 
-def analysed(name: str) -> pd.DataFrame:
+def analysed(name: str, rows: pd.DataFrame | None = None) -> pd.DataFrame:
     folder = Path(os.environ["MOVELAB_DATA"], name)
-    study = pd.read_csv(folder / "study.csv")
+    study = pd.read_csv(folder / "study.csv") if rows is None else rows.reset_index(drop=True)
     results = (ml.analyze(ml.read(folder / row.file, sensor=row.sensor), row.test) for row in study.itertuples())
     return study.join(pd.DataFrame([result.measures["value"].to_dict() for result in results]))
 
 
 def pads() -> None:
-    table = analysed("pads")
-    print(f"{len(table)} recordings, {table['tremor_peak'].isna().sum()} refused")
-    groups = table.groupby(["task", "group"])
-    summary = groups.agg(wrists=("file", "size"), peak=("tremor_peak", "mean"), Hz=("peak_frequency", "median"))
-    people = table.groupby(["task", "group", "person"])["tremor_peak"].max().groupby(["task", "group"])
-    print(summary.assign(people=people.size(), either_wrist=people.mean()).round(3))
-    power = table.pivot_table("total_power", ["group", "person", "sensor"], "task")
-    shakes = table.groupby(["group", "person", "sensor"])["tremor_peak"].max() == 1
-    relative = (power["rest"] / power["postural"])[shakes].groupby("group")
-    print("relative power of wrists with a peak", relative.agg(["size", "median"]).round(2), sep="\n", end="\n\n")
+    """The defaults were set with every second person in view. The others' healthy wrists at rest check them."""
+    study = pd.read_csv(Path(os.environ["MOVELAB_DATA"], "pads", "study.csv"))
+    seen = study["person"].isin(study["person"].unique()[::2])
+    for title, rows in (("unseen", study[~seen].query("group == 'Healthy' and task == 'rest'")), ("seen", study[seen])):
+        groups = analysed("pads", rows).groupby(["task", "group"])
+        summary = groups.agg(wrists=("file", "size"), peak=("tremor_peak", "mean"), Hz=("peak_frequency", "median"))
+        print(f"{title}: {rows['person'].nunique()} people", summary.round(3), sep="\n", end="\n\n", flush=True)
 
 
 def cloudupdrs() -> None:
