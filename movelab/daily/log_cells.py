@@ -9,6 +9,7 @@ from movelab.daily.calendar import Calendar
 from movelab.errors import InputError
 from movelab.io.names import translated, unaccented
 from movelab.io.stamps import DAY, is_stamp, parse_stamps
+from movelab.io.timestamps import stated_date
 
 _CLOCK = (
     r"(\d{1,2})(?:\s?(?:[:.,h]|uhr)\s?(\d\d)?(?:[:.](\d\d)(?:[.,]\d+)?)?|(\d\d))?"
@@ -17,7 +18,7 @@ _CLOCK = (
 _ONE_TIME = re.compile(_CLOCK)
 _RANGE = re.compile(r"\s*(?:[-–—/]|\bto\b|\bbis\b)\s*")
 _NAMED_TIMES = {"noon": 12 * 3600.0, "midday": 12 * 3600.0, "midnight": DAY}
-_NUMBERED_DAY = re.compile(r"(?:day|d|giorno|tag|jour|dia)?[ _.]*(\d{1,2})(?:\.0)?")
+_NUMBERED_DAY = re.compile(r"(\d\d?)(?:[.,]0+)?|(?:day|d|giorno|tag|jour|dia)[ _.]*(\d\d?)(?:[ (:,].*)?")
 _WITHOUT_YEAR = re.compile(
     r"(?:[a-z]{2,10}\.?,? )?(\d\d?([-/.])\d\d?)\.?|\d\d?[-. ]+[a-z]{3,10}\.?|[a-z]{3,10}\.? \d\d?"
 )
@@ -73,9 +74,27 @@ def slot_of(cell: str) -> tuple[float, float] | None:
 def is_day(cell: str) -> bool:
     """Whether a heading names a day, and could not be a time."""
     text = plain(cell)
-    numbered = _NUMBERED_DAY.match(text) and text[:1].isalpha()
-    dated = is_stamp(text) or _WITHOUT_YEAR.fullmatch(text) or re.fullmatch(r"4\d{4}|20\d{6}", text)
+    numbered = text[:1].isalpha() and _day_number(text) is not None
+    dated = is_stamp(text) or _lacks_year(text) or re.fullmatch(r"4\d{4}|20\d{6}", text)
     return bool(slot_of(cell) is None and (numbered or dated or translated(text.rstrip("."), _WEEKDAYS)))
+
+
+def as_shares(cells: pd.Series) -> pd.Series:
+    """In a column of a spreadsheet's shares of a day, 0.25 is six o'clock and not 25 past midnight."""
+    if not cells.str.fullmatch(r"0[.,]\d{3,}").any():
+        return cells
+    return cells.str.replace(r"^(0[.,]\d\d)$", r"\g<1>0", regex=True)
+
+
+def _day_number(text: str) -> int | None:
+    """Of "3", "day 3" or "Day 3 (Monday)"."""
+    match = _NUMBERED_DAY.fullmatch(text)
+    return int(match[1] or match[2]) if match else None
+
+
+def _lacks_year(text: str) -> bool:
+    match = _WITHOUT_YEAR.fullmatch(text)
+    return bool(match and (match[1] or stated_date(f"{text.rstrip('.')} 2024")))
 
 
 class Days:
@@ -118,11 +137,9 @@ class Days:
 
     def _one(self, text: str, line: object, order: str, previous: float) -> float:
         dates = self._calendar.dates
-        if (match := _NUMBERED_DAY.fullmatch(re.sub(r"(?<=\d)(?: ?[(:,]| - | [a-z]).*", "", text))) and not (
-            is_stamp(text) or (_WITHOUT_YEAR.fullmatch(text) and text[0].isdigit() and not text.endswith(".0"))
-        ):
+        if (number := _day_number(text)) is not None:
             self.notes.append("Day 1 was taken to be the day on which the recording starts.")
-            return DAY * (dates[0] + int(match[1]) - 1)
+            return DAY * (dates[0] + number - 1)
         if not self._calendar.dated:
             raise InputError(
                 f"A day such as {text[:40]!r} (line {line}) takes a recording with a start, and this has none. State "

@@ -12,7 +12,7 @@ from movelab.core.events import ends_of, instants, spans
 from movelab.core.files import PathLike, existing_file
 from movelab.core.recording import check_recording
 from movelab.daily.calendar import Calendar
-from movelab.daily.log_cells import Days, is_day, plain, slot_of, time_of
+from movelab.daily.log_cells import Days, as_shares, is_day, plain, slot_of, time_of
 from movelab.errors import InputError
 from movelab.io.names import listed, split_unit, translated
 from movelab.io.stamps import DAY, is_stamp
@@ -127,7 +127,7 @@ def _row_days(table: Table, name: str | None, days: Days, what: str) -> np.ndarr
 
 def _slots(cells: pd.Series) -> np.ndarray:
     """One row `start, end` for each cell."""
-    slots = [slot_of(cell) for cell in cells]
+    slots = [slot_of(cell) for cell in as_shares(cells)]
     if None in slots:
         raise _no_time(cells.iloc[slots.index(None)], cells.index[slots.index(None)])
     return np.reshape(np.array(slots, dtype=float), (-1, 2))
@@ -256,7 +256,7 @@ def _dose_entries(table: Table, named: dict[str, str], days: Days) -> pd.DataFra
     rows = [
         (midnight + time, line)
         for name, midnights in columns.items()
-        for midnight, (line, cell) in zip(midnights, _cells(table, name).items(), strict=True)
+        for midnight, (line, cell) in zip(midnights, as_shares(_cells(table, name)).items(), strict=True)
         for time in _times_in(cell, line, days)
     ]
     return pd.DataFrame(rows, columns=["start", "line"]).astype({"start": float})
