@@ -1,6 +1,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -161,6 +162,13 @@ def test_options_apply_to_a_saved_recording(saved):
     for options in ({"rate": 50}, {"units": {"acc": "g"}}, {"sensor": "wrist"}):
         with pytest.raises(ml.InputError, match=next(iter(options))):
             ml.read(saved, **options)
+
+
+def test_a_save_without_room_is_refused_before_it_begins(recording, tmp_path, monkeypatch):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=recording.nbytes))
+    with pytest.raises(ml.InputError, match=r"MB free\. Nothing was changed"):
+        ml.save(recording, tmp_path / "a.nc")
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_failed_save_leaves_the_older_file(recording, saved, tmp_path):

@@ -56,7 +56,7 @@ class Resampled:
         for edge, begin, end in zip(edges, time.searchsorted(earliest), time.searchsorted(latest[1:]), strict=False):
             if begin < end:
                 near = replace(self.samples, time=time[begin:end], values=values[begin:end])
-                cell, _ = resample(near, self.origin, self.rate, _CELL, edge)
+                cell, _ = resample(near, self.origin, self.rate, _CELL, int(edge))
                 np.multiply(cell, self.factor, out=even[edge - edges[0] :][:_CELL])
         return even[first - edges[0] : last - edges[0]]
 

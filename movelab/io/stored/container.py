@@ -1,6 +1,9 @@
 """The netCDF file around a recording or a result: its kind, its version and its checksum."""
 
+import errno
+import math
 import os
+import shutil
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -21,6 +24,7 @@ _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # end and drops them when it changes a file, so a checksum there is always that of the file as movelab wrote it.
 _SEAL = b"movelab crc32 "
 _SEAL_SIZE = len(_SEAL) + 8
+_OVERHEAD = 2**14  # bytes that HDF5 may need to describe a variable
 _OPENERS = {"recording": "movelab.read(path)", "result": "movelab.read_result(path)"}
 _DAMAGED = "The file is damaged or cut off ({}). Copy or save it again."
 
@@ -33,7 +37,11 @@ def write_groups(kind: str, groups: Mapping[str, xr.Dataset], path: PathLike) ->
     header = {"movelab_format": kind, "movelab_format_version": FORMAT_VERSION, "movelab_version": __version__}
     root = groups["/"].assign_attrs(header)
     with atomic_write(path) as temporary:
-        if len(groups) == 1:
+        _check_room(temporary, groups)
+        if len(groups) == 1 and any(variable.chunks for variable in root.variables.values()):
+            # After an interruption, Dask's threads would go on writing, and make the temporary file anew.
+            root.to_netcdf(temporary, engine="h5netcdf", compute=False).compute(scheduler="synchronous")
+        elif len(groups) == 1:
             root.to_netcdf(temporary, engine="h5netcdf")
         else:
             xr.DataTree.from_dict({**groups, "/": root}).to_netcdf(temporary, engine="h5netcdf")
@@ -42,6 +50,23 @@ def write_groups(kind: str, groups: Mapping[str, xr.Dataset], path: PathLike) ->
             stream.write(_SEAL + checksum)
             stream.flush()
             os.fsync(stream.fileno())
+
+
+def _check_room(file: Path, groups: Mapping[str, xr.Dataset]) -> None:
+    """HDF5 can crash the process once a write has failed, so a lack of room must be found before it begins."""
+    size = 0
+    for variable in (variable for group in groups.values() for variable in group.variables.values()):
+        chunks = variable.encoding.get("chunksizes") or (1,) * variable.ndim
+        cells = math.prod(
+            math.ceil(length / chunk) * chunk for length, chunk in zip(variable.shape, chunks, strict=True)
+        )
+        size += cells * (variable.dtype.itemsize + 40 * (variable.dtype.kind not in "iuf")) + _OVERHEAD
+    size += size // 500 + sum(len(str(value)) for group in groups.values() for value in group.attrs.values())
+    if size > (free := shutil.disk_usage(file.parent).free):
+        raise OSError(errno.ENOSPC, f"it needs {size / 1e6:.0f} MB, but the disk has {free / 1e6:.0f} MB free")
+    # Some file systems, and some accounts, limit the size of one file.
+    with file.open("wb") as stream:
+        stream.truncate(size)
 
 
 def kind_of(file: Path) -> str:
