@@ -22,6 +22,7 @@ from movelab.hand.tap_tables import MEASURES, TAP_COLUMNS, block_table, no_taps,
 from movelab.signal.runs import complete
 
 _FEWEST_TAPS = 4
+_HARDLY_TURNS = 3.0  # deg
 # In a trial, half the intervals lie between these seconds, and within this share of their neighbours.
 _QUICKEST, _SLOWEST, _MOST_UNEVEN = 0.09, 2.5, 0.25
 # Without impacts, a movement is no test if it is under 10 degrees; if it is faster than 4 Hz, under 25 degrees.
@@ -120,7 +121,7 @@ class Tapping(LimbMethod):
         if "gyr" in sensor and (self.channel == "automatic" or by_acc is None):
             found = rotation_cycles(sensor["gyr"].to_numpy(), acc, rate, self.least_angle, self.least_share, impacts)
             # A sensor that is struck but hardly turns, as on the back of a tapping hand, shows more in acceleration.
-            turns = len(found.ends) >= _FEWEST_TAPS and pd.Series(found.facts["angle"]).median() > 2 * self.least_angle
+            turns = len(found.ends) >= _FEWEST_TAPS and pd.Series(found.facts["angle"]).median() > _HARDLY_TURNS
             if turns or by_acc is None or not by_acc.has_impacts or len(by_acc.ends) <= len(found.ends):
                 return found, series(found.curve, sensor, "deg", "opening")
         assert by_acc is not None
