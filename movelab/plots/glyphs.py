@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTickFormatter, BasicTickFormatter, ColumnDataSource, FixedTicker, Legend, LegendItem
+from bokeh.models import BasicTickFormatter, ColumnDataSource, FixedTicker, Legend, LegendItem
 
 from movelab.plots.chart import TIME, Chart, in_view
 
@@ -65,9 +65,6 @@ def draw(figure: Any, chart: Chart, window: tuple[float, float] | None = None) -
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="11px", axis_label_standoff=2)
         axis.update(minor_tick_line_color=None, axis_line_color="#BBBBBB", major_tick_line_color="#BBBBBB")
-    if chart.x_label == TIME:
-        # The seconds of a week would turn into powers of ten.
-        figure.xaxis.formatter = BasicTickFormatter(use_scientific=False)
     figure.grid.grid_line_color = "#F0F0F0"
     return sources, items
 
