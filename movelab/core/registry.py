@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from movelab.core.parameters import parameters_of
@@ -31,8 +30,7 @@ def is_built_in(cls: type) -> bool:
 def method_classes(role: str | None = None) -> dict[str, type[Method]]:
     """The methods, or those with one role. A class without a role, or with a private name, is only a base."""
     for package in _PACKAGES:
-        if find_spec(f"movelab.{package}"):
-            import_module(f"movelab.{package}")
+        import_module(f"movelab.{package}")
     usable = {name: cls for name, cls in _CLASSES.items() if not name.startswith("_")}
     return {
         name: cls for name, cls in usable.items() if (cls.role or not is_built_in(cls)) and role in (None, cls.role)

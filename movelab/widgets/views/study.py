@@ -132,7 +132,7 @@ class StudyExplorer(StudyFrame):
         return [*self._choices.widgets, buttons, advice]
 
     def _write_report(self, path: Path) -> None:
-        from movelab import report
+        from movelab.plots.report.writing import report
 
         report(self.table[self._tasks.isin(self._analysed)], path)
 
