@@ -48,7 +48,7 @@ class MethodExplorer(Explorer):
         self._native: NativeControls | None = None
         self._chooser = self._selector("method", self._method_chosen)
         self._presets = self._selector(
-            "preset", lambda name: name == _CUSTOM or self._request(self._method.preset(name))
+            "preset", lambda name: None if name == _CUSTOM else self._request(self._method.preset(name))
         )
         self._sensors = self._selector(
             "sensor", lambda name: setattr(self, "sensor", None if name == _AUTOMATIC else name)

@@ -42,7 +42,6 @@ _SETTINGS: Any = {
     "xtick.color": colours.INK,
     "ytick.color": colours.INK,
     "grid.color": "#ECECEC",
-    "hatch.color": "white",
 }
 _MARKERS = {
     "circle": "o",

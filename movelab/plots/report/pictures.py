@@ -101,7 +101,8 @@ def any_pictures(result: Result) -> Iterator[Picture]:
         if name != "threshold" and signal.dtype.kind == "f" and np.isfinite(signal).any()
     }
     in_time = [signal for signal in usable.values() if signal.dims in (("time",), ("time", "axis"))]
-    charts = [signal_chart(signal, span) for signal in in_time[:_MOST_SIGNALS]]
+    # A signal's name may be too long to stand along its axis.
+    charts = [replace(signal_chart(one, span), title=axis_label(one), y_label="") for one in in_time[:_MOST_SIGNALS]]
     if kinds := list(dict.fromkeys(result.events["kind"]))[:_MOST_KINDS]:
         charts.insert(0, timeline(result.events, {kind: words(kind) for kind in kinds}, span))
     if charts:

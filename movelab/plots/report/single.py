@@ -175,4 +175,4 @@ def method_named_in(recipe: str) -> str:
 
 
 def _with_unit(value: Any, unit: str) -> str:
-    return f"{text.number(value)} {unit}" if isinstance(value, int | float | np.number) and value > 0 else ""
+    return f"{text.number(float(value))} {unit}" if isinstance(value, int | float | np.number) and value > 0 else ""

@@ -108,7 +108,7 @@ def _labels(table: pd.DataFrame, group: str) -> pd.DataFrame:
 
 
 def _cell(value: object) -> str:
-    if pd.isna(value) is True:  # type: ignore[call-overload]
+    if pd.isna(value) is True:
         return ""
     # A column of whole numbers with an empty cell is read as floats.
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
