@@ -93,7 +93,7 @@ class Day(Method):
             zone_named(self.time_zone)
 
     def _analyse(self, workspace: Workspace) -> Result:
-        parts = (self.walk, self.transfers, self.falls)
+        parts = (self.walk, self.transfers, self.falls, self.running_intensity)
         with progress_bar("Analysing the days"):
             wearing = Wearing.of(workspace, "Day", self.still_time)
             calendar = Calendar.of(workspace.recording, self.time_zone)
@@ -135,15 +135,14 @@ class Day(Method):
 
     def _tables(self, wearing: Wearing, found: Result, held: pd.DataFrame) -> dict[str, pd.DataFrame]:
         """What the detectors found, less what the postures rule out."""
-        seconds, off, falls = wearing.seconds, of_kind(held, "not_worn"), found.tables["falls"]
+        off, falls = of_kind(held, "not_worn"), found.tables["falls"]
         down = of_kind(held, "not_worn", "lying")
         steps = found.tables["steps"]
         bout = steps["step_time"].isna().cumsum()
         upright = steps["onset"].isin(outside(steps.assign(duration=0.0), down)["onset"])
         steps = steps[upright.groupby(bout).transform("mean") > 0.5].reset_index(drop=True)
         kept = outside(found.tables["strides"], down)
-        shaking = np.interp(steps["onset"], wearing.source.start + seconds.index + 0.5, seconds.deviation)
-        vigorous = 1000 / G * shaking > self.running_intensity
+        vigorous = wearing.intensity_at(steps["onset"].to_numpy()) > self.running_intensity
         walked = found.tables | {"steps": steps, "strides": kept}
         tables = walking_tables(walked, vigorous, self.shortest_straight, self.sharpest_curve)
 

@@ -1,19 +1,20 @@
 """What the detectors find in the pieces of a long recording, joined as if it had been one."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of, instants, join_events, no_events, of_kind, spans
+from movelab.core.events import ends_of, inside, instants, join_events, no_events, of_kind, spans
 from movelab.core.method import Method
 from movelab.core.progress import listening
 from movelab.core.recording import rate_of
 from movelab.core.result import Result
+from movelab.daily.beats import beat_times
 from movelab.daily.falls import no_falls
 from movelab.daily.pieces import Piece, Wearing
-from movelab.daily.wrist import wrist_steps
-from movelab.gait.bouts import number_bouts, step_table, stride_table
+from movelab.gait.bouts import bout_table, number_bouts, overlaps, step_table, stride_table
 from movelab.gait.trunk import TrunkMotion
 from movelab.gait.trunk_tables import with_trunk_columns
 from movelab.gait.turn_table import unknown_turns
@@ -21,25 +22,32 @@ from movelab.signal.runs import complete, true_runs
 
 # A curve is measured over this many steps to each side: whole strides, in which the pelvis's own rotation cancels.
 _CURVE_STEPS = 2
-_WRIST_PAUSE, _WRIST_FEWEST = 2.0, 8
+# A bout of beats has none further apart than this many seconds, and at least this many.
+_BEAT_PAUSE, _FEWEST_BEATS = 2.0, 8
+# A step detector that finds this share of the beats of running keeps its steps, which have sides.
+_KEEPS_UP = 0.9
 
 
-def find_movement(wearing: Wearing, walk: Method, transfers: Method, falls: Method) -> Result:
-    """Transfers as events, and the tables of the walk and of the falls. `attrs["turns"]`: whether any were sought."""
+def find_movement(wearing: Wearing, walk: Method, transfers: Method, falls: Method, running: float) -> Result:
+    """Transfers as events, and the tables of the walk and of the falls.
+
+    `running` is the intensity of running in mg. `attrs["turns"]` says whether turns could be looked for.
+    """
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     moves, watched, notes = [no_events()], False, []
     for piece in wearing.pieces(channels=("acc",) if wearing.source.on_limb else ("acc", "gyr")):
         if wearing.source.on_limb:
-            parts["steps"].append(piece.own(_wrist_table(piece)))
+            parts["steps"].append(piece.own(_beat_table(piece)))
             continue
         with listening(None):
             walked, moved, fallen = (method._apply(piece) for method in (walk, transfers, falls))
         watched |= bool(np.isfinite(walked.measures["value"].get("turn_count", np.nan)))
-        steps = walked.tables["steps"]
-        parts["steps"].append(piece.own(steps.assign(curve=_curves(piece, steps))))
+        steps, strides = walked.tables["steps"], walked.tables["strides"]
+        steps, strides = _with_running(piece, wearing, running, steps.assign(curve=_curves(piece, steps)), strides)
+        parts["steps"].append(piece.own(steps))
+        parts["strides"].append(piece.own(strides))
         parts["straights"].append(_cut_to(piece, walked.tables["straights"]))
-        for name in ("strides", "turns"):
-            parts[name].append(piece.own(walked.tables[name]))
+        parts["turns"].append(piece.own(walked.tables["turns"]))
         parts["falls"].append(piece.own(fallen.tables.get("falls", of_kind(fallen.events, "fall")[["onset"]])))
         moves.append(piece.own(moved.events))
         notes += [note for note in fallen.notes if note.startswith("The signal breaks off")]
@@ -63,11 +71,28 @@ def _no_tables() -> dict[str, pd.DataFrame]:
     return _steps_at(np.empty(0), np.empty(0, dtype=int)) | {"turns": turns, "falls": no_falls()}
 
 
-def _wrist_table(piece: Piece) -> pd.DataFrame:
+def _beat_table(piece: Piece, keep: Callable[[np.ndarray], np.ndarray] = np.isfinite) -> pd.DataFrame:
     time, acc = piece.trunk["time"].to_numpy(), piece.trunk["acc"].to_numpy()
-    times, lost = time[0] + wrist_steps(acc, rate_of(piece.trunk)), true_runs(~complete(acc))
-    bouts = number_bouts(times, spans("gap", time[lost[:, 0]], time[lost[:, 1] - 1]), _WRIST_PAUSE, _WRIST_FEWEST)
+    times, lost = time[0] + beat_times(acc, rate_of(piece.trunk)), true_runs(~complete(acc))
+    times = times[keep(times)]
+    bouts = number_bouts(times, spans("gap", time[lost[:, 0]], time[lost[:, 1] - 1]), _BEAT_PAUSE, _FEWEST_BEATS)
     return _steps_at(times[bouts > 0], bouts[bouts > 0])["steps"]
+
+
+def _with_running(
+    piece: Piece, wearing: Wearing, intensity: float, steps: pd.DataFrame, strides: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Step detectors are made for walking. Where one loses the steps of a run, its beats take their place."""
+    if (wearing.intensity_at(np.arange(piece.begin, piece.end) + 0.5) > intensity).sum() < 3:
+        return steps, strides
+    beats = _beat_table(piece, lambda times: wearing.intensity_at(times) > intensity)
+    runs, times = bout_table(beats), steps["onset"].to_numpy()
+    found = np.searchsorted(times, ends_of(runs) + 0.2) - np.searchsorted(times, runs["onset"] - 0.2)
+    if (lost := runs[found < _KEEPS_UP * runs["steps"]]).empty:
+        return steps, strides
+    steps = pd.concat([steps[~inside(times, lost, 0.25)], beats[beats["bout"].isin(lost["bout"])]])
+    strides = strides[~overlaps(strides["onset"].to_numpy() - 0.25, ends_of(strides) + 0.25, lost)]
+    return steps.sort_values("onset", ignore_index=True), strides
 
 
 def _curves(piece: Piece, steps: pd.DataFrame) -> np.ndarray:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from movelab.core.mounting import BODY_MOUNTING
 from movelab.core.progress import report, stage
-from movelab.core.recording import BODY_AXES, make_recording
+from movelab.core.recording import BODY_AXES, G, make_recording
 from movelab.core.sensors import one_sensor
 from movelab.core.workspace import Workspace
 from movelab.daily.seconds import Seconds
@@ -65,6 +65,14 @@ class Wearing:
         worn = worn_seconds(seconds, source.rate, still_time)
         return cls(source, seconds, worn, placements(source, seconds, worn))
 
+    def intensity_at(self, times: np.ndarray) -> np.ndarray:
+        """The mean amplitude deviation in mg."""
+        edges = np.array([times.min(initial=np.inf) - 2, times.max(initial=-np.inf) + 2]) - self.source.start
+        rows = self.seconds.rows(*edges)
+        if not len(index := self.seconds.index[rows]):
+            return np.zeros(len(times))
+        return 1000 / G * np.interp(times, self.source.start + index + 0.5, self.seconds.deviation[rows])
+
     def pieces(self, telling: np.ndarray | None = None, channels: tuple[str, ...] = ("acc", "gyr")) -> Iterator[Piece]:
         """The pieces around the `telling` rows of `seconds`, which by default are those with movement."""
         telling = self.seconds.eventful if telling is None else telling
@@ -99,13 +107,14 @@ class Wearing:
         read = {name: values for name in channels if (values := source.read(name, *wide)) is not None}
         if "acc" not in read or np.diff(finite_runs(read["acc"])).max() < _SHORTEST_STRETCH * source.rate:
             return None
-        facts = {name: source.recording.attrs.get(name) for name in ("height", "sensor_height")}
+        facts = source.recording.attrs
         recording = make_recording(
             {name: values @ placement.rotation.T for name, values in read.items()},
             rate=source.rate,
             sensors=[source.label],
             mounting=BODY_MOUNTING,
-            **facts,
+            height=facts.get("height"),
+            sensor_height=facts.get("sensor_height"),
         )
         time = source.start + np.arange(*source.sample_at(wide)) / source.rate
         return Piece(recording.assign_coords(time=time), placement, source.start + first, source.start + last)

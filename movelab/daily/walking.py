@@ -15,6 +15,7 @@ from movelab.signal.runs import true_runs
 
 # Running is decided by the majority of this many steps.
 _VOTING_STEPS = 9
+_FEWEST_STEPS = 3
 _STEP_MEANS = ("step_time", *(f"jerk_{axis}" for axis in BODY_AXES))
 _STRIDE_MEANS = ("stance", "double_support", *(f"harmonic_ratio_{axis}" for axis in BODY_AXES))
 #: The columns that `gait_by` gives, which are measures of the walk test too.
@@ -43,9 +44,18 @@ def walking_tables(
     opens = ~(np.abs(np.diff(times, prepend=-np.inf) - step_time) < 0.3)
     running = _by_majority(vigorous, np.cumsum(opens))
     opens[1:] |= running[1:] != running[:-1]
-    bout = np.cumsum(opens)
+    group = np.cumsum(opens)
+    # A split may leave a step or two, which are no bout.
+    enough = np.bincount(group) >= _FEWEST_STEPS
+    bout = (np.cumsum(enough) * enough)[group]
 
-    straight = steps["steady"].to_numpy() & ~opens & ~running & ~(steps["curve"].abs() > sharpest_curve).to_numpy()
+    straight = (
+        steps["steady"].to_numpy()
+        & (bout > 0)
+        & ~opens
+        & ~running
+        & ~(steps["curve"].abs() > sharpest_curve).to_numpy()
+    )
     runs = true_runs(straight)
     for first, last in runs[times[runs[:, 1] - 1] - times[runs[:, 0] - 1] < shortest_straight]:
         straight[first:last] = False
@@ -53,10 +63,11 @@ def walking_tables(
 
     strides = found["strides"]
     start = _nearest(times, strides["onset"].to_numpy())
-    whole = (start + 2 < len(times)) & (np.append(bout, [0, 0, 0])[start] == np.append(bout, [0, 0, 0])[start + 2])
+    padded = np.append(bout, [0, 0, 0])
+    whole = (padded[start] > 0) & (padded[start] == padded[start + 2])
     start = start[whole]
     strides = strides[whole].assign(bout=bout[start], steady=straight[start + 1] & straight[start + 2])
-    steps = steps[np.bincount(bout)[bout] > 1]
+    steps = steps[bout > 0]
     strides, runs_found = strides.reset_index(drop=True), found["straights"]
     kept = np.append(0, np.cumsum(straight))
     covered = (

@@ -48,7 +48,7 @@ def worn_seconds(seconds: Seconds, rate: float, still_time: float) -> np.ndarray
     worn = np.ones(len(change), dtype=bool)
     for first, last in runs[runs[:, 1] - runs[:, 0] >= shortest]:
         noise = np.median(seconds.spread[first:last]) * np.sqrt(2 / rate)
-        breathes = np.median(change[first:last]) > max(_BREATH_OVER_NOISE * noise, _LEAST_BREATH)
+        breathes = np.sqrt(np.mean(change[first:last] ** 2)) > max(_BREATH_OVER_NOISE * noise, _LEAST_BREATH)
         worn[first:last] = breathes and last - first < _PATIENCE * shortest
     for first, last in true_runs(worn):
         worn[first:last] = first == 0 or last == len(worn) or last - first >= _HANDLING

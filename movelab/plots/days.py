@@ -68,7 +68,7 @@ class DayCharts:
         for name, events, height, look in self._marks():
             hour, row = self._place(events["onset"].to_numpy())
             layers[name] = points(hour, row + height, label=name, **look)
-        height = int(np.clip(24 * len(names), 60, max(168, 14 * len(names))))
+        height = int(np.clip(40 * len(names), 70, max(210, 14 * len(names))))
         return Chart(layers=layers, x_label=HOURS, rows=names[::-1], height=height, x_range=self.hours)
 
     def cumulative(self) -> Chart:
@@ -85,7 +85,7 @@ class DayCharts:
             dash = ("solid", "dashed", "dotted")[day // kinds % 3]
             label = name.split()[0] if 1 < len(names) <= 8 and name[0:3] != "day" else name if len(names) <= 8 else ""
             layers[f"day {day + 1}"] = line(x, y, colours.SERIES[day % kinds], label, line_dash=dash, line_width=1.6)
-        return Chart(layers=layers, x_label=HOURS, y_label="walked (min)", height=70, x_range=self.hours)
+        return Chart(layers=layers, x_label=HOURS, y_label="walked (min)", height=85, x_range=self.hours)
 
     def timeline(self) -> Chart:
         """The same on the recording's own clock, a lane for each."""

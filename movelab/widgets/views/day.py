@@ -48,6 +48,7 @@ _DAY_COLUMNS = {
     "cadence (steps/min)": "cadence",
     "speed (m/s)": "speed",
 }
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _READERS = {"diary": read_diary, "doses": read_doses}
 
 
@@ -71,7 +72,7 @@ class DayExplorer(MethodExplorer):
         self._measure_choice = pn.widgets.Select(label="colour bouts by", css_classes=["choose-measure"], **WIDE)
         self._channel_choice = pn.widgets.Select(label="signal", css_classes=["choose-channel"], **WIDE)
         for select, name in ((self._measure_choice, "colour_by"), (self._channel_choice, "channel")):
-            select.param.watch(lambda event, name=name: self._showing or setattr(self, name, event.new), "value")
+            select.param.watch(partial(self._chosen, name), "value")
         super().__init__(recording, reference, method)
         self._charts.param.watch(lambda _: self._show_window(), "window")
 
@@ -166,6 +167,10 @@ class DayExplorer(MethodExplorer):
         choices = pn.Row(self._measure_choice, self._channel_choice, sizing_mode="stretch_width")
         return [choices, self._scale, sensors, *rest]
 
+    def _chosen(self, name: str, event: Any) -> None:
+        if not self._showing:
+            setattr(self, name, event.new)
+
     def _picture(self) -> Any:
         return pn.Column(self._charts, self._in_view, sizing_mode="stretch_width")
 
@@ -252,7 +257,7 @@ class DayExplorer(MethodExplorer):
             for column, axis in enumerate(self._recording["axis"].to_numpy())
         }
         name = with_unit(channel, UNITS[channel])
-        return Chart(layers=layers, y_label=name, height=85, x_range=span_of(self._recording))
+        return Chart(layers=layers, y_label=name, height=115, x_range=span_of(self._recording))
 
     def _show_choices(self, result: Result) -> None:
         measures = [name for name in result.tables["bouts"] if name not in _NO_MEASURES]
@@ -269,7 +274,7 @@ class DayExplorer(MethodExplorer):
             (Calendar, self._time_zone), lambda: Calendar.of(self._recording, self._time_zone)
         )
         first, last = map(calendar.text, self.window or calendar.span)
-        hint = f"In view: {first} to {last}. Click a bout to see its steps, or elsewhere in a day to zoom there."
+        hint = f"In view: {first} to {last}. Click a bout for its steps, or a day to zoom."
         self._in_view.object = f'<span style="font-size: 11px; color: #666">{text.hint(hint)}</span>'
 
     def _show_notes(self, notes: list[str]) -> None:
@@ -336,10 +341,11 @@ def _scale_html(shown: DayCharts, unit: str) -> str:
 def _days_html(days: pd.DataFrame) -> str:
     rows = [
         [
-            f"day {day['day']}" if pd.isna(day["date"]) else f"{day['date']:%a %Y-%m-%d}",
+            f"day {day['day']}" if pd.isna(day["date"]) else f"{day['date']:%a %d %b}".replace(" ", _NO_BREAK),
             *(round(day[column] / 3600, 1) for column in _HOURS.values()),
-            *(day[column] / (60 if column == "walking_time" else 1) for column in _DAY_COLUMNS.values()),
+            *(round(day[column] / (60 if column == "walking_time" else 1), 2) for column in _DAY_COLUMNS.values()),
         ]
         for day in days.to_dict("records")
     ]
-    return text.table(["day", *(f"{name} (h)" for name in _HOURS), *_DAY_COLUMNS], rows)
+    table = text.table(["day", *(f"{name} (h)" for name in _HOURS), *_DAY_COLUMNS], rows)
+    return f'<div style="overflow: auto; overflow-wrap: normal">{table}</div>'

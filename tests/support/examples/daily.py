@@ -30,7 +30,7 @@ def _day(rate):
     stroll = walk(**setup)[0]
     worn = joined(
         stroll,
-        running(held(stroll, 10)),
+        running(held(stroll, 12)),
         transfers(postures=["standing", "sitting", "lying", "sitting", "standing"], pause=8, **setup)[0],
         transfers(postures=["standing", "sitting", "lying", "sitting", "standing"], pause=0, **setup)[0],
         _falls(rate),

@@ -1,4 +1,4 @@
-"""Steps from a wrist, where the arm's other business must be kept out."""
+"""Steps as the beats of a sustained rhythm: all that a wrist shows of walking, and enough for running."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -17,7 +17,7 @@ _LEAST_SHAKE, _LEAST_REPETITION = 0.3, 0.5
 _STEPPING = (1.2, 3.4)
 
 
-def wrist_steps(acc: np.ndarray, rate: float) -> np.ndarray:
+def beat_times(acc: np.ndarray, rate: float) -> np.ndarray:
     """Seconds from the first sample: one peak of the acceleration's norm for each step of sustained walking."""
     norm, slow_rate = coarsen(np.linalg.norm(acc, axis=1), rate)
     delay = (1 / slow_rate - 1 / rate) / 2
