@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import signal
 
-from movelab.core.recording import G, rate_of
+from movelab.core.recording import rate_of
 from movelab.core.sensors import place_of
 from movelab.gait.turn_table import crossing
 from movelab.signal.filters import gaussian, moving_mean
@@ -22,8 +22,8 @@ _BEYOND_WALKING, _BEYOND_STANDING = 40.0, 22.0
 _LEAST_HEIGHT = 0.05
 # A bounce of this many m/s^2 that lasts for seconds is walking.
 _WALKING = 0.15
-# A step lifts the norm by this many m/s^2.
-_JOLT = 0.3
+# A step lifts the norm this many m/s^2 above its running mean.
+_JOLT = 0.15
 # A transfer's halves last at most this many seconds.
 _REACH = 3.0
 # The thigh has come to rest at the mean of the times at which its motion falls below each of these levels: of shaking
@@ -60,7 +60,8 @@ def thigh_jolts(thigh: xr.Dataset) -> np.ndarray:
     """The times at which the norm of the acceleration peaks as in a step: enough to tell that the person walks."""
     rate = rate_of(thigh)
     norm = gaussian(np.linalg.norm(thigh["acc"].to_numpy(), axis=1), 0.06, rate)
-    peaks = signal.find_peaks(np.nan_to_num(norm, nan=G), prominence=_JOLT, distance=0.3 * rate, wlen=round(rate))[0]
+    shaped = np.nan_to_num(norm - moving_mean(norm, 0.6, rate))
+    peaks = signal.find_peaks(shaped, height=_JOLT, distance=0.3 * rate)[0]
     return thigh["time"].to_numpy()[peaks]
 
 

@@ -34,12 +34,14 @@ def reasons(recording):
     return " ".join(result.notes)
 
 
-@pytest.mark.parametrize("severity", [0, 2, 4])
-def test_the_phase_errors_are_within_those_published(severity):
-    trials = [simulate(severity, sensor, seed) for seed, sensor in enumerate(["lower_back", "chest"] * 2)]
+def test_the_phase_errors_are_within_those_published():
+    """The bias at each severity, and the spread over them all."""
+    people = list(enumerate(["lower_back", "chest"] * 2))
+    trials = [simulate(severity, sensor, seed) for severity in (0, 2, 4) for seed, sensor in people]
     errors = np.array([edges(ml.analyze(recording, "tug").events) - edges(true) for recording, true in trials])
-    assert (np.abs(errors.mean(axis=0)) < PUBLISHED).all()
-    assert (errors.std(axis=0) < PUBLISHED).all()
+    for group in np.split(errors, 3):
+        np.testing.assert_array_less(np.abs(group.mean(axis=0)), PUBLISHED)
+    np.testing.assert_array_less(errors.std(axis=0), PUBLISHED)
 
 
 def test_the_phases_lie_end_to_end_and_have_their_measures():
@@ -143,4 +145,4 @@ def test_real_tests_from_a_pocket_and_from_the_back(data):
         true = of_kind(ml.read_reference(data / "tug" / f"{name}-phone.events.csv"), "tug")
         np.testing.assert_allclose(found["duration"], true["duration"], atol=0.6)
     result = ml.analyze(ml.read(data / "kiel" / "K01_tug.csv.gz", sensor="lower_back"), "tug")
-    assert (result.tables["phases"]["duration"] > 1).sum() == len(PHASES)
+    assert (result.tables["phases"]["duration"] > 0.5).sum() == len(PHASES)

@@ -26,13 +26,14 @@ def _transfers(rate):
 
 
 @cache
-def _test(rate, visit=0):
-    return tug(rate=rate, seed=0, visit=visit, markers=False)[0]
+def _test(rate, visit=0, limbs=()):
+    return tug(rate=rate, seed=0, visit=visit, sensors=["lower_back", *limbs], markers=False)[0]
 
 
 @cache
 def _tests(rate):
-    return in_a_row(_test(rate), _test(rate, 1))
+    limbs = ("left_thigh", "left_shank", "left_wrist")
+    return in_a_row(_test(rate, 0, limbs), _test(rate, 1, limbs))
 
 
 EXAMPLES = {"transfers": _transfers, "transfer_test": _transfers, "tug": _tests}
