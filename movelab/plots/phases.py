@@ -35,7 +35,7 @@ def tug_phases(events: pd.DataFrame) -> pd.DataFrame:
         rises, turns = of_kind(own, "sit_to_walk", "sit_to_stand"), of_kind(own, "turn")
         sitting = pd.concat([of_kind(own, "turn_to_sit", "stand_to_sit"), turns.iloc[1:]])["onset"].min()
         turn = (turns["onset"][0], ends_of(turns)[0]) if len(turns) else (np.nan, np.nan)
-        edges = [start, ends_of(rises)[0] if len(rises) else np.nan, *turn, sitting, end]
+        edges = [start, ends_of(rises)[0] if len(rises) else np.nan, *turn, sitting if len(turns) else np.nan, end]
         rows += [(kind, *edges[i : i + 2]) for i, kind in enumerate(TUG_COLOURS)]
     table = pd.DataFrame(rows, columns=["kind", "start", "end"]).dropna()
     return spans(table["kind"].to_numpy(), table["start"], table["end"])
