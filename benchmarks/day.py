@@ -41,7 +41,7 @@ def write(folder: Path) -> None:
 def analyse(file: Path) -> None:
     import movelab as ml
 
-    ml.analyze(ml.samples.load("falls")[0], "day")  # Imports are not the analysis.
+    ml.analyze(ml.samples.load("falls")[0].chunk(), "day")  # Imports are not the analysis.
     began = time.process_time()
     result = ml.analyze(ml.read(file), "day")
     seconds, peak = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

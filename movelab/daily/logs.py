@@ -55,6 +55,8 @@ def read_diary(
     days = Days(calendar, date_order)
     with naming(file):
         table, named = _load(file, _DIARY)
+        if table.cells.empty:
+            raise InputError("A diary has entries under its header, but this has none. Fill it in.")
         entries = _diary_entries(table, named, days)
         entries["state"] = [_state(mark, line) for mark, line in zip(entries["mark"], entries["line"], strict=True)]
         entries = _with_ends(entries).dropna(subset="state")
@@ -80,8 +82,7 @@ def read_doses(
         table, named = _load(file, _DOSES)
         found = _dose_entries(table, named, days)
         written = {
-            key: _cells(table, named[key]).replace("", None).reindex(found["line"]) if key in named else None
-            for key in ("drug", "amount")
+            key: table.words(named[key]).reindex(found["line"]) if key in named else None for key in ("drug", "amount")
         }
         events = instants("dose", calendar.time_at(found["start"]), **written)
         return _finished(events.astype(dict.fromkeys(written, "str")), calendar, [*table.notes, *days.notes])
@@ -155,6 +156,9 @@ def _diary_entries(table: Table, named: dict[str, str], days: Days) -> pd.DataFr
     else:
         marks = _row_marks(table, named)
         slots, midnights = _listed_slots(table, named, days, "A diary"), np.zeros(1)
+    headings = max(slot_names, day_names, key=len)
+    if len(headings) > 1 and (others := [name for name in names[1:] if name not in (*headings, *named.values())]):
+        days.notes.append(f"Left out {listed(others)}, which is no day and no time.")
     start, end = (midnights + slots).reshape(-1, 2).T
     return pd.DataFrame({"start": start, "end": end, "mark": np.ravel(marks), "line": lines})
 

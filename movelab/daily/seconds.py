@@ -19,8 +19,8 @@ CELL = 20
 # In m/s^2. A step, a turn, a transfer or a fall varies the acceleration by more than the first, and either its norm
 # by more than the second, or, as slow leaning does, the whole by more than the third.
 _MOVING, _JOLTING, _LEANING = 0.25, 0.07, 0.55
-# A second counts if it has this share of its samples.
-_ENOUGH = 0.9
+# A second counts if it has this share of its samples, and touches no gap of more seconds than this.
+_ENOUGH, _LONGEST_LOSS = 0.9, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +117,9 @@ def _surveyed(acc: np.ndarray, source: Source, first: int, last: int) -> dict[st
         "peak": np.maximum.reduceat(norm, starts),
     }
     kept = counts >= np.floor(_ENOUGH * source.rate)
+    lost = true_runs(~known)
+    lost = lost[lost[:, 1] - lost[:, 0] > _LONGEST_LOSS * source.rate] - [0, 1]
+    kept[np.searchsorted(starts, lost.ravel(), side="right") - 1] = False
     found = {name: values[kept].astype(np.float32) for name, values in columns.items()}
     found["index"] = first + np.flatnonzero(kept)
 

@@ -66,6 +66,7 @@ def test_a_twelve_hour_clock_runs_on_past_noon_and_a_question_mark_is_no_state(t
         ("date,time,state\n2023-01-01,6:00,O\n", "belong together"),
         ("date,time,state\n2024-05-03,6:00,O\n2024-05-03,6:00,D\n", "lines 2 and 3 overlap"),
         ("time,state\n6:00,O\n", "no column date"),
+        ("date,time,state\n", "has none"),
         ("a,b\nc,d\n", "Rename"),
     ],
 )

@@ -63,7 +63,7 @@ def test_zoom_to_samples_and_click_on_a_bout(explorer, browser):
         top = len(explorer._charts.object["timeline"].rows) - 1
         page.mouse.click(*pixel(page, "timeline", bout["onset"] + 2, top))
         until(lambda: explorer.opened is not None)
-        page.get_by_text("Back").wait_for()
+        page.get_by_role("button", name="← Back").wait_for()
     strikes = explorer.opened.result.events.query("kind == 'heel_strike'")
     assert strikes["onset"].between(bout["onset"] - 0.1, bout["onset"] + bout["duration"] + 0.1).sum() == bout["steps"]
 

@@ -42,7 +42,13 @@ def _day(rate):
 
 EXAMPLES = {"falls": _falls, "day": _day}
 TERMS = {
-    "falls": Terms(),
     # Postures are told second by second.
-    "day": Terms(seconds=1.1, values={"time_zone": ["Asia/Tokyo"]}),
+    "day": Terms(
+        seconds=1.1,
+        values={"time_zone": ["Asia/Tokyo"]},
+        # In an even walk, this difference of two small times is noise.
+        rate_bound="limp",
+        at_rest="recorded_time",
+        events_at_rest=("not_worn",),
+    ),
 }
