@@ -22,4 +22,6 @@ def plot(evaluation: Evaluation, kind: str | None = None, measures: str | Sequen
 
     charts = evaluation_charts(evaluation, kind, [measures] if isinstance(measures, str) else list(measures))
     load_scripts()
-    return figure_of(charts[0]) if len(charts) == 1 else stack_of(charts).opts(shared_axes=False, backend="bokeh")
+    if len(charts) == 1:
+        return figure_of(charts[0])
+    return stack_of(charts).opts(shared_axes=False, sync_legends=False, backend="bokeh")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from textwrap import wrap
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from movelab.errors import InputError, unknown_name
 from movelab.plots.chart import Chart, Layer, line, points, with_unit
 from movelab.plots.colours import BLUE, GREY, INK, ORANGE, PALE, SERIES, VERMILION
 from movelab.plots.glyphs import plain_text
+from movelab.study.classifiers.cases import Feature
 from movelab.study.classifiers.evaluation import Evaluation
 from movelab.study.classifiers.fitting import scaled, scaling_of, separation
 
@@ -82,7 +83,7 @@ def scores_chart(found: Evaluation, leaking: Evaluation | None = None, height: i
             layers[f"{name} interval"] = Layer("segment", ends, {"line_color": colour})
             layers[name] = points(value, rows + shift, colour, marker, name)
     layers["baseline"] = points(found.scores.loc[names, "baseline"], rows, GREY, "x", "guessing")
-    labels = [name.replace("_", " ") for name in names]
+    labels = [name.replace("_accuracy", "") for name in names]
     return Chart(
         layers=layers, x_label="score, with its 95 % interval", x_range=(-0.03, 1.03), rows=labels, height=height
     )
@@ -110,19 +111,19 @@ def radar_chart(found: Evaluation, measures: Sequence[str] = (), height: int = 2
     angles = 2 * np.pi * np.arange(len(columns) + 1) / len(columns)
     across, up, circle = np.sin(angles), np.cos(angles), np.linspace(0, 2 * np.pi, 61)
     spokes = {"x0": 0 * across, "y0": 0 * up, "x1": across, "y1": up}
-    names = {"x": 1.06 * across[:-1], "y": 1.14 * up[:-1], "text": [_spoke(cases.features[one]) for one in columns]}
+    names = {"x": 1.06 * across[:-1], "y": 1.2 * up[:-1], "text": [_spoke(cases.features[one]) for one in columns]}
     names["text_align"] = ["center" if abs(x) < 0.1 else "left" if x > 0 else "right" for x in across[:-1]]
     layers = {
         "spokes": Layer("segment", spokes, {"line_color": PALE}),
         "rim": line(np.sin(circle), np.cos(circle), PALE),
         "mean": line(np.sin(circle) / 2, np.cos(circle) / 2, GREY, line_dash="dotted"),
         "names": Layer("text", names, _TEXT | {"text_color": INK, "text_font_size": "10px"}),
-        "room": points([-1.2, 1.2], [-1.25, 1.25], "white", alpha=0),
+        "room": points([-1.2, 1.2], [-1.35, 1.35], "white", alpha=0),
     }
     for code, (name, colour, dash) in enumerate(zip(class_names(found), cycle(SERIES), cycle(_DASHES))):
         radius = np.append(means[code], means[code, 0]) / reach / 2 + 0.5
         layers[f"class {code}"] = line(radius * across, radius * up, colour, name, line_width=2, line_dash=dash)
-    title = f"Class means, from {-reach:g} SD in the middle to {reach:g} SD at the rim"
+    title = f"Class means: {-reach:g} SD at the hub, {reach:g} SD at the rim"
     return Chart(layers=layers, x_label="radar", title=title, equal_scales=True, has_axes=False, height=height)
 
 
@@ -149,7 +150,7 @@ def centroid_chart(found: Evaluation, measures: Sequence[str] = (), height: int 
     labels = [with_unit(cases.features[one].name.replace("_", " "), cases.features[one].unit or "") for one in columns]
     return Chart(
         layers=layers,
-        title="Cases, and the classes' centroids in order" + "".join(f"; size is {one}" for one in labels[2:]),
+        title="Cases, and centroids in order" + "".join(f"; size is {one}" for one in labels[2:]),
         x_label=labels[0],
         y_label=labels[1],
         log_x=bool(logged[0]),
@@ -189,9 +190,8 @@ def evaluation_charts(found: Evaluation, kind: str | None, measures: Sequence[st
     return [make() for name, make in makers.items() if kind in (None, name)]
 
 
-def _spoke(feature: Any) -> str:
-    condition = ", ".join(filter(None, feature.condition))
-    return plain_text("\n".join(filter(None, [_cut(feature.measure.replace("_", " "), 24), _cut(condition, 24)])))
+def _spoke(feature: Feature) -> str:
+    return plain_text("\n".join(wrap(feature.name.replace("_", " "), 17, max_lines=2, placeholder="…")))
 
 
 def _cut(text: str, longest: int) -> str:

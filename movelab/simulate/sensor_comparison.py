@@ -138,7 +138,7 @@ def _scores(tables: dict[str, pd.DataFrame], trained: str, kept: str, classifier
     x = {name: table[[one.measure for one in cases.features]].to_numpy(float) for name, table in able.items()}
     predicted = {name: np.zeros(len(table), dtype=int) for name, table in able.items()}
     for train, test in split(cases.y, who, classifier.folds, classifier.seed):
-        choice = choose(cases.x[train], cases.y[train], who[train], classifier, [])
+        choice = choose(cases.x[train], cases.y[train], who[train], cases.costs, classifier, [])
         for name, table in able.items():
             unseen = table["person"].isin(person[test]).to_numpy()
             predicted[name][unseen] = predict_unseen(

@@ -132,7 +132,9 @@ class _Drawing:
             return []
         rows = [(plot, row, 0) for row, plot in enumerate(self.plots.values())]
         toolbar = _toolbar(self.plots)
-        return [models.GridPlot(children=rows, toolbar=toolbar, toolbar_location="right", sizing_mode="stretch_width")]
+        # A matrix or a diagram has nothing to zoom into.
+        place = None if all(chart.columns or not chart.has_axes for chart in charts.values()) else "right"
+        return [models.GridPlot(children=rows, toolbar=toolbar, toolbar_location=place, sizing_mode="stretch_width")]
 
     def _refresh(self, name: str, chart: Chart, window: Window) -> None:
         plot, (sources, items), old = self.plots[name], self._parts[name], self._charts[name]
@@ -206,7 +208,7 @@ def _figure(name: str, chart: Chart, x_range: Any) -> Any:
         frame_height=chart.height,
         sizing_mode="stretch_width",
         min_border=4,
-        min_border_left=max([68, *(7 * len(row) + 12 for row in chart.rows)]),
+        min_border_left=max([68 * chart.has_axes, *(7 * len(row) + 12 for row in chart.rows)]),
         tools=[pan, box, wheel, *drag, models.ResetTool()],
         active_drag=drag[0] if drag else pan,
         active_scroll=wheel,

@@ -55,6 +55,11 @@ class Cases:
     def is_score(self) -> bool:
         return all(isinstance(one, int | float) and not isinstance(one, bool) for one in self.classes)
 
+    @property
+    def costs(self) -> np.ndarray:
+        """Of each answer for each true class: 1 for a wrong one, or for a clinical score the points that it is off."""
+        return np.abs(np.subtract.outer(self.classes, self.classes)) if self.is_score else 1 - np.eye(len(self.classes))
+
     def take(self, rows: np.ndarray) -> "Cases":
         return replace(self, x=self.x[rows], y=self.y[rows], about=self.about.iloc[rows])
 

@@ -191,11 +191,12 @@ def cross_validate(
         x, y, people = (np.concatenate([values, values[copies]]) for values in (x, y, people))
         sides = np.concatenate([sides, count + np.arange(len(copies))])
     folds = split(y, sides, classifier.folds, classifier.seed)
-    leaked = choose(x, y, people, classifier, notes, folds) if "selection" in leaks else None
+    leaked = choose(x, y, people, cases.costs, classifier, notes, folds) if "selection" in leaks else None
     predicted, fold, choices = np.zeros(len(y), dtype=int), np.zeros(len(y), dtype=int), []
     for number, (train, test) in enumerate(folds):
         report(*(progress := (run[0] * len(folds) + number, run[1] * len(folds))))
-        choices.append(leaked or choose(x[train], y[train], people[train], classifier, notes, progress=progress))
+        training = x[train], y[train], people[train]
+        choices.append(leaked or choose(*training, cases.costs, classifier, notes, progress=progress))
         predicted[test], fold[test] = predict_unseen(x[train], y[train], x[test], choices[-1], classifier.seed), number
     return predicted[:count], fold[:count], choices
 
@@ -259,4 +260,7 @@ def _second_rater(cases: Cases, label: str, rater: str, notes: list[str]) -> tup
     truth, theirs = np.take(cases.classes, cases.y)[rated], theirs[rated]
     points = np.union1d(cases.classes, theirs)
     matrix = confusions(*np.searchsorted(points, [truth, theirs]), np.zeros(len(truth)), len(points))[0]
-    return pd.Series(scores_of(matrix, points.tolist()), dtype=float), np.abs(theirs - truth)
+    scores, errors = pd.Series(scores_of(matrix, points.tolist()), dtype=float), np.abs(theirs - truth)
+    # The two areas are over one span, even if this rater uses more of the scale.
+    scores["error_area"] = 1 - (errors / np.ptp(cases.classes)).clip(max=1).mean()
+    return scores, errors

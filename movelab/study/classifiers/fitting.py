@@ -22,6 +22,8 @@ _INNER_FOLDS = 4
 _SHORTLIST = {"forward": 20, "subsets": 12}
 _LARGEST_SUBSET = 4
 _SKEWED = 1.0
+# A value this much smaller than the largest is a zero, whose logarithm would be noise.
+_ROUNDING = 1e-12
 FARTHEST = 10.0  # standard deviations; scaling stops here
 
 
@@ -50,7 +52,7 @@ def scaling_of(x: np.ndarray) -> Arrays:
     x = np.where(np.isnan(x).all(axis=0), 0.0, x)
     centred = x - np.nanmean(x, axis=0)
     skewed = np.nanmean(centred * centred * centred, axis=0) > _SKEWED * np.nanstd(x, axis=0) ** 3
-    logged = skewed & (np.nanmin(x, axis=0) > 0)
+    logged = skewed & (np.nanmin(x, axis=0) > _ROUNDING * np.nanmax(x, axis=0))
     values = _logs(x, logged)
     centre, spread = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
     # A constant's infinite scale takes it out of play.
@@ -96,12 +98,13 @@ def choose(
     x: np.ndarray,
     y: np.ndarray,
     people: np.ndarray,
+    costs: np.ndarray,
     classifier: Classifier,
     notes: list[str],
     folds: Folds | None = None,
     progress: tuple[int, int] = (0, 1),
 ) -> Choice:
-    """What has the best balanced accuracy over `folds`, by default new ones by person. Of equals, the first."""
+    """What costs least over `folds`, or new ones by person, with all classes counting alike. Of equals, the first."""
     parts = []
     for train, test in folds or split(y, people, _INNER_FOLDS, classifier.seed):
         scaling = scaling_of(x[train])
@@ -111,11 +114,11 @@ def choose(
     @cache
     def score(choice: Choice) -> float:
         report(*progress)
-        hits = 0.0
+        cost = 0.0
         for z, known, unseen, truth in parts:
             rule = learn(z[:, choice.columns], known, choice, classifier.seed)
-            hits += (1 / counts[truth[decide(rule, choice.model, unseen[:, choice.columns]) == truth]]).sum()
-        return round(hits / np.count_nonzero(counts), 12)
+            cost += (costs[truth, decide(rule, choice.model, unseen[:, choice.columns])] / counts[truth]).sum()
+        return -round(cost, 12)
 
     usable = _reliable(x, people, notes) if classifier.reliable else list(range(x.shape[1]))
     strength = separation(scaled(scaling_of(x), x), y)

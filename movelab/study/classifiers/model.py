@@ -185,7 +185,7 @@ def train(
 
 def model_of(evaluation: Evaluation) -> Model:
     cases, classifier = evaluation._cases, evaluation.classifier
-    choice = choose(cases.x, cases.y, cases.people, classifier, [])
+    choice = choose(cases.x, cases.y, cases.people, cases.costs, classifier, [])
     x = cases.x[:, choice.columns]
     z = scaled(scaling := scaling_of(x), x)
     scaling |= {

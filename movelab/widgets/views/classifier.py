@@ -33,7 +33,7 @@ _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
     "pca": ("pca", {"none": (0.0,), "90 %": (0.9,), "95 %": (0.95,), "99 %": (0.99,)}),
     "folds": ("folds", {"3": 3, "5": 5, "10": 10, "20": 20, "one a person": 1000}),
 }
-_CHART_HEIGHT = 150
+_CHART_HEIGHT = 165
 _SMALL = ".choices__inner {min-height: 30px; max-height: 96px; overflow-y: auto} .choices__item {font-size: 11px}"
 
 
@@ -58,7 +58,7 @@ class ClassifierExplorer(StudyFrame):
         self._choices = Choices(("test", "label", "preset", *_MENUS), self._choose)
         self._choices.offer("label", self._labels, self._usual_label())
         self._lists = {name: self._list(name) for name in ("classes", "measures")}
-        self._right = Charts()
+        self._beside = {name: Charts() for name in ("radar", "errors", "centroids")}
         self._scores, self._chosen = text.html_pane("scores"), text.html_pane("chosen")
         self._open(reference)
         self._evaluate()
@@ -96,8 +96,9 @@ class ClassifierExplorer(StudyFrame):
     def figure(self) -> Any:
         from movelab.plots.static import stack_of
 
-        charts = [*self._charts.object.values(), *self._right.object.values()]
-        return stack_of(charts).opts(title="simulated" * self._simulated, shared_axes=False, backend="bokeh")
+        charts = [chart for pane in (self._charts, *self._beside.values()) for chart in pane.object.values()]
+        apart = {"shared_axes": False, "sync_legends": False}
+        return stack_of(charts).opts(title="simulated" * self._simulated, **apart, backend="bokeh")
 
     def _possible_labels(self) -> list[str]:
         table, units = self._study, self._study.attrs.get("units", ())
@@ -123,7 +124,7 @@ class ClassifierExplorer(StudyFrame):
 
     def _list(self, name: str) -> Any:
         widget = pn.widgets.MultiChoice(
-            label=name, placeholder="all", css_classes=[f"choose-{name}"], stylesheets=[_SMALL], **WIDE
+            label=f"{name} (empty is all)", css_classes=[f"choose-{name}"], stylesheets=[_SMALL], **WIDE
         )
         widget.param.watch(lambda event: self._showing or self._listed(name, event.new), "value")
         return widget
@@ -199,11 +200,10 @@ class ClassifierExplorer(StudyFrame):
         model_of(self._found[0]).save(path)
 
     def _picture(self) -> Any:
-        halves = [
-            pn.Column(one, sizing_mode="stretch_width", styles={"min-width": "0"})
-            for one in (self._charts, self._right)
-        ]
-        return pn.Row(*halves, sizing_mode="stretch_width")
+        half = {"sizing_mode": "stretch_width", "styles": {"min-width": "0"}}
+        cells = [pn.Column(pane, **half) for pane in (self._charts, *self._beside.values())]
+        rows = [pn.Row(*pair, sizing_mode="stretch_width") for pair in (cells[:2], cells[2:])]
+        return pn.Column(*rows, sizing_mode="stretch_width")
 
     def _tab_pages(self) -> Mapping[str, Any]:
         return {"Scores": self._scores, "Chosen": self._chosen, **super()._tab_pages()}
@@ -244,16 +244,7 @@ class ClassifierExplorer(StudyFrame):
         if not self._found:
             return {}
         honest, leaking = self._found
-        score = honest.scores.loc["balanced_accuracy"]
-        self._headline.object = text.figures(
-            {
-                "balanced accuracy, honest": f"{score['value']:.2f} ({score['low']:.2f} to {score['high']:.2f})",
-                "leaking": f"{leaking.scores.loc['balanced_accuracy', 'value']:.2f}",
-                "guessing": f"{score['baseline']:.2f}",
-                "people": str(honest.predictions["person"].nunique()),
-                "cases": str(len(honest.predictions)),
-            }
-        )
+        self._headline.object = _headline(honest, leaking)
         scores = honest.scores.assign(leaking=leaking.scores["value"]).round(2)
         self._scores.object = text.table(
             ["score", "honest", "95 % from", "to", "guessing", "leaking"],
@@ -267,15 +258,11 @@ class ClassifierExplorer(StudyFrame):
             ["measure", "folds that used it (%)"], list((100 * honest.selected).items())
         )
         self._show_notes([*honest.notes, leaking.notes[0]])
-        self._right.object = {
-            "radar": radar_chart(honest, height=_CHART_HEIGHT + 25),
-            "centroids": centroid_chart(honest, height=_CHART_HEIGHT),
-        }
-        beside = scores_chart if honest.error_curve.empty else error_chart
-        return {
-            "confusion": confusion_chart(honest, _CHART_HEIGHT + 10),
-            "errors": beside(honest, leaking, _CHART_HEIGHT + 10),
-        }
+        errors = scores_chart if honest.error_curve.empty else error_chart
+        self._beside["radar"].object = {"radar": radar_chart(honest, height=_CHART_HEIGHT + 20)}
+        self._beside["errors"].object = {"errors": errors(honest, leaking, _CHART_HEIGHT + 15)}
+        self._beside["centroids"].object = {"centroids": centroid_chart(honest, height=_CHART_HEIGHT)}
+        return {"confusion": confusion_chart(honest, _CHART_HEIGHT)}
 
     def _code(self) -> str:
         label, classifier = (
@@ -288,3 +275,16 @@ class ClassifierExplorer(StudyFrame):
             f"evaluation = ml.classify.evaluate(table, {label!r}, classifier)\n"
             f"leaking = ml.classify.evaluate_leaking(table, {label!r}, classifier)"
         )
+
+
+def _headline(honest: Evaluation, leaking: Evaluation) -> str:
+    """On a clinical scale a near miss is worth more than a far one, which only kappa shows."""
+    name = "balanced_accuracy" if honest.error_curve.empty else "weighted_kappa"
+    value, low, high, baseline = honest.scores.loc[name, ["value", "low", "high", "baseline"]]
+    figures = {
+        f"{name.replace('_', ' ')}, honest": f"{value:.2f} ({low:.2f} to {high:.2f})",
+        "leaking": f"{leaking.scores.loc[name, 'value']:.2f}",
+        "guessing": f"{baseline:.2f}",
+        "people": str(honest.predictions["person"].nunique()),
+    }
+    return text.figures(figures)
