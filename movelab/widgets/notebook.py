@@ -32,5 +32,6 @@ def load_scripts() -> None:
         # Imported first, so that Panel sets up the display of HoloViews figures too.
         import movelab.plots.static  # noqa: F401
 
-        pn.extension(inline=True)
+        # An explorer with a drop zone stays blank without that zone's script, which cannot be added later.
+        pn.extension("filedropper", inline=True)
         _loaded_in_cells.add(cell)
