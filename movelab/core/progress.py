@@ -1,5 +1,6 @@
 """How long work says how far it is, and learns that it should stop."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -50,7 +51,9 @@ def progress_bar(title: str, shown: bool = True) -> Iterator[None]:
         return
     from tqdm import tqdm
 
-    with tqdm(desc=title, delay=1.0, leave=False) as bar:
+    # Jupyter paints the error stream red, and leaves a red strip where the bar was.
+    stream = sys.stdout if type(sys.stdout).__module__.startswith("ipykernel") else sys.stderr
+    with tqdm(desc=title, delay=1.0, leave=False, file=stream) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total
