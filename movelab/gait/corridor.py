@@ -42,7 +42,7 @@ COURSE_MEASURES = (
     Measure("speed_drift", "%/min", "Trend of the steady speed over the minutes, as a share of its mean."),
     Measure("step_time_cv_drift", "%/min", "Trend of the step time's variability over the minutes."),
 )
-TABLE_COLUMNS = {
+TABLE_COLUMNS: dict[str, dict[str, type]] = {
     "tests": {"test": int, "onset": float} | {measure.name: float for measure in COURSE_MEASURES},
     "lengths": {"test": int, "onset": float, "duration": float, "whole": bool, "steps": int}
     | dict.fromkeys(("distance", "straight_duration", "step_length", "cadence", "speed", "turn_duration"), float),
