@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, signal
 
-from movelab.signal.filters import gaussian
+from movelab.signal.filters import gaussian, lowpass
 from movelab.signal.heading import coarsen
 from movelab.signal.peaks import between_samples
 from movelab.signal.runs import finite_runs, true_runs
@@ -19,7 +19,9 @@ _STEPPING = (1.2, 3.4)
 
 def beat_times(acc: np.ndarray, rate: float) -> np.ndarray:
     """Seconds from the first sample: one peak of the acceleration's norm for each step of sustained walking."""
-    norm, slow_rate = coarsen(np.linalg.norm(acc, axis=1), rate)
+    slow, slow_rate = coarsen(acc, rate)
+    # Tremor goes before the norm is taken, which would spread it over every frequency.
+    norm = np.linalg.norm(lowpass(slow, _STEPPING[1], slow_rate, order=8), axis=1)
     delay = (1 / slow_rate - 1 / rate) / 2
     found = [(start + _steps(norm[start:stop], slow_rate)) / slow_rate + delay for start, stop in finite_runs(norm)]
     return np.concatenate([[], *found])

@@ -33,6 +33,7 @@ from movelab.transfers.rise_transfers import RiseTransfers
 _HANDLING = 10.0
 # A transfer within this many seconds of a fall is that fall.
 _FALLING = 1.5
+_GAIT_EVENTS = ("heel_strike", "toe_off", "stride", "turn")
 _TOTALS = (
     Measure("recorded_time", "s", "Time for which the recording has data."),
     Measure("wear_time", "s", "Time for which the sensor was worn."),
@@ -57,7 +58,7 @@ class Day(Method):
     """
 
     role = test = "day"
-    finds = ("walking", "heel_strike", "running", "lying", "upright", "not_worn", "turn", *CHAIR, *LYING, "fall")
+    finds = ("walking", "running", "lying", "upright", "not_worn", *_GAIT_EVENTS, *CHAIR, *LYING, "fall")
     places = PLACES
     reports = (
         Measure("day_count", "", "Number of local days on which the sensor was worn."),
@@ -113,7 +114,7 @@ class Day(Method):
 
         events = [
             spans(activity["kind"], activity["onset"], ends_of(activity)),
-            instants("heel_strike", steps["onset"], side=steps["side"]),
+            *_step_events(steps, tables["strides"]),
             spans("turn", turns["onset"], ends_of(turns), angle=turns["angle"]),
             spans(transfers["kind"], transfers["onset"], ends_of(transfers)),
             instants("fall", falls["onset"]),
@@ -179,6 +180,16 @@ class Day(Method):
         if len(steps) and np.isnan(pendulum_length(source.recording.sel(sensor=source.label))):
             notes.append("Lengths and speed take the person's height. Give it in metres: read(..., height=1.72).")
         return notes + fall_warnings(wearing, tables["falls"]["onset"])
+
+
+def _step_events(steps: pd.DataFrame, strides: pd.DataFrame) -> list[pd.DataFrame]:
+    lifted = steps.dropna(subset="double_support_time")
+    other_foot = lifted["side"].map({"left": "right", "right": "left"})
+    return [
+        instants("heel_strike", steps["onset"], side=steps["side"]),
+        instants("toe_off", lifted["onset"] + lifted["double_support_time"], side=other_foot),
+        spans("stride", strides["onset"], ends_of(strides), side=strides["side"], length=strides["length"]),
+    ]
 
 
 def _days(calendar: Calendar, tables: dict[str, pd.DataFrame], has_turns: bool, on_limb: bool) -> pd.DataFrame:

@@ -135,7 +135,8 @@ class Falls(Method):
             shown = _by_second(wearing, falls, self.threshold)
         placed = [note for placement in wearing.placements for note in placement.notes if "orward" not in note]
         notes = [*source.notes, *placed, *missing_note(wearing), *notes, *fall_warnings(wearing, falls["onset"])]
-        result = Result(events=instants("fall", falls["onset"]), tables={"falls": falls}, signals=shown, notes=notes)
+        events, attrs = instants("fall", falls["onset"]), {"sensor": source.label}
+        result = Result(events=events, tables={"falls": falls}, signals=shown, notes=notes, attrs=attrs)
         return self.summarise(result, recording)
 
 

@@ -34,7 +34,7 @@ def find_movement(wearing: Wearing, walk: Method, transfers: Method, falls: Meth
     `running` is the intensity of running in mg. `attrs["turns"]` says whether turns could be looked for.
     """
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    moves, watched, notes = [no_events()], False, []
+    moves, watched, blind, notes = [no_events()], False, False, []
     for piece in wearing.pieces(channels=("acc",) if wearing.source.on_limb else ("acc", "gyr")):
         if wearing.source.on_limb:
             parts["steps"].append(piece.own(_beat_table(piece)))
@@ -42,6 +42,7 @@ def find_movement(wearing: Wearing, walk: Method, transfers: Method, falls: Meth
         with listening(None):
             walked, moved, fallen = (method._apply(piece) for method in (walk, transfers, falls))
         watched |= bool(np.isfinite(walked.measures["value"].get("turn_count", np.nan)))
+        blind |= _lacks_gyroscope(piece)
         steps, strides = walked.tables["steps"], walked.tables["strides"]
         steps, strides = _with_running(piece, wearing, running, steps.assign(curve=_curves(piece, steps)), strides)
         parts["steps"].append(piece.own(steps))
@@ -51,11 +52,22 @@ def find_movement(wearing: Wearing, walk: Method, transfers: Method, falls: Meth
         parts["falls"].append(piece.own(fallen.tables.get("falls", of_kind(fallen.events, "fall")[["onset"]])))
         moves.append(piece.own(moved.events))
         notes += [note for note in fallen.notes if note.startswith("The signal breaks off")]
+    if watched and blind:
+        notes.append(
+            "The gyroscope is missing for part of the time. Turns there are not counted, and pass for straight."
+        )
     tables = {
         name: pd.concat([one for one in parts[name] if len(one)] or [empty], ignore_index=True)
         for name, empty in _no_tables().items()
     }
     return Result(events=join_events(moves), tables=tables, notes=notes, attrs={"turns": watched})
+
+
+def _lacks_gyroscope(piece: Piece) -> bool:
+    if "gyr" not in piece.trunk:
+        return True
+    acc, gyr = (complete(piece.trunk[name].to_numpy()) for name in ("acc", "gyr"))
+    return bool((acc & ~gyr).sum() > rate_of(piece.trunk))
 
 
 def _steps_at(times: np.ndarray, bouts: np.ndarray) -> dict[str, pd.DataFrame]:

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of, of_kind
+from movelab.core.events import ends_of, of_kind, spans
 from movelab.core.result import Result
+from movelab.daily.calendar import Calendar
+from movelab.io.stamps import DAY
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, line, points
 
-HOURS = "hours since local midnight"
+HOURS = "local time of day (h)"
 #: Viridis without its palest end, from low to high.
 SCALE = ("#440154", "#46327E", "#365C8D", "#277F8E", "#1FA187", "#4AC16D", "#A0DA39")
 #: Above and below the middle of a day's row: the lane of the bouts.
@@ -20,6 +22,8 @@ BOUT_LANE = (-0.05, 0.42)
 _POSTURES = {"lying": "#C6DBEF", "upright": "#FBE8C0", "resting": "#E4E4D0", "not_worn": "#BDBDBD"}
 _STATES = {"on": colours.SKY, "off": colours.VERMILION, "dyskinesia": colours.PURPLE, "asleep": colours.PALE}
 _OTHER_STATES = (colours.GREEN, colours.ORANGE, colours.BLUE, colours.YELLOW)
+# The legend has room for this many days.
+_MOST_NAMED = 8
 _DIARY_LANE, _PREDICTED_LANE = (-0.24, -0.08), (-0.43, -0.27)
 
 
@@ -28,6 +32,7 @@ class DayCharts:
     """A result of the day test, with what is drawn beside it. All three tables are events, and may be empty."""
 
     result: Result
+    calendar: Calendar
     measure: str
     diary: pd.DataFrame
     doses: pd.DataFrame
@@ -43,16 +48,15 @@ class DayCharts:
     @cached_property
     def hours(self) -> tuple[float, float]:
         """The part of the day to show: all of it, unless the recording lies within one."""
-        days = self.result.tables["days"]
-        if len(days) > 1:
-            return 0.0, float(days["duration"].max()) / 3600
-        first, last = (np.array(self.result.attrs["span"]) - days["onset"][0]) / 3600
-        return float(first), float(last)
+        if len(self.calendar.dates) > 1:
+            return 0.0, 24.0
+        first, last = (self.calendar.wall(self.calendar.span) - DAY * self.calendar.dates[0]) / 3600
+        return float(first), float(max(last, first + 0.001))
 
     def time_at(self, hour: float, row: float) -> float:
         """The recording's seconds at a point of the stacked days."""
-        days = self.result.tables["days"]
-        return float(days["onset"].iloc[-1 - int(np.clip(round(row), 0, len(days) - 1))] + 3600 * hour)
+        dates = self.calendar.dates[::-1]
+        return float(self.calendar.time_at(DAY * dates[int(np.clip(round(row), 0, len(dates) - 1))] + 3600 * hour))
 
     def stacked(self) -> Chart:
         """A row for each day, the first on top."""
@@ -73,17 +77,17 @@ class DayCharts:
 
     def cumulative(self) -> Chart:
         """Minutes on foot since midnight, a line for each day."""
-        days, names = self.result.tables["days"], self._names()
+        names, recorded = self._names(), self._split(spans("recorded", *self.calendar.span))
         left, right, row, _ = self._split(self.result.tables["bouts"])
         layers = {}
         for day, name in enumerate(names):
-            own = row == len(names) - 1 - day
-            first, last = np.clip(np.array(self.result.attrs["span"]) - days["onset"][day], 0, days["duration"][day])
-            x = np.r_[first / 3600, np.column_stack([left[own], right[own]]).ravel(), last / 3600]
+            own, covered = (rows == len(names) - 1 - day for rows in (row, recorded[2]))
+            first, last = recorded[0][covered].min(initial=24), recorded[1][covered].max(initial=0)
+            x = np.r_[first, np.column_stack([left[own], right[own]]).ravel(), last]
             y = np.append(0, np.cumsum(60 * (right - left)[own])).repeat(2)
             kinds = len(colours.SERIES)
             dash = ("solid", "dashed", "dotted")[day // kinds % 3]
-            label = name.split()[0] if 1 < len(names) <= 8 and name[0:3] != "day" else name if len(names) <= 8 else ""
+            label = "" if len(names) > _MOST_NAMED else name.split()[0] if self.calendar.dated else name
             layers[f"day {day + 1}"] = line(x, y, colours.SERIES[day % kinds], label, line_dash=dash, line_width=1.6)
         return Chart(layers=layers, x_label=HOURS, y_label="walked (min)", height=85, x_range=self.hours)
 
@@ -138,20 +142,20 @@ class DayCharts:
 
     def _place(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The hour and the row of each time that lies within the days."""
-        days = self.result.tables["days"]
-        midnights = days["onset"].to_numpy()
-        times = times[(times >= midnights[0]) & (times < ends_of(days)[-1])]
-        day = np.searchsorted(midnights, times, side="right") - 1
-        return (times - midnights[day]) / 3600, len(days) - 1 - day
+        calendar = self.calendar
+        times = times[(times >= calendar.midnights[0]) & (times < calendar.midnights[-1])]
+        day = calendar.day_of(times) - 1
+        return (calendar.wall(times) - DAY * calendar.dates[day]) / 3600, len(calendar.dates) - 1 - day
 
     def _split(self, events: pd.DataFrame) -> tuple[np.ndarray, ...]:
-        """Spans cut at midnight: the hours from and to, the row, and which event each part is of."""
-        days = self.result.tables["days"]
-        midnights = days["onset"].to_numpy()
-        left = np.maximum(events["onset"].to_numpy()[:, None], midnights)
-        right = np.minimum(ends_of(events)[:, None], ends_of(days))
-        event, day = np.nonzero(right > left)
-        return *((edge[event, day] - midnights[day]) / 3600 for edge in (left, right)), len(days) - 1 - day, event
+        """Spans cut at midnights and clock changes: the hours from and to, the row, and the event of each part."""
+        midnights = self.calendar.midnights
+        cuts = np.union1d(midnights, np.clip(self.calendar.changes, midnights[0], midnights[-1]))
+        left = np.maximum(events["onset"].to_numpy()[:, None], cuts[:-1])
+        right = np.minimum(ends_of(events)[:, None], cuts[1:])
+        event, part = np.nonzero(right > left)
+        hour, row = self._place(left[event, part])
+        return hour, hour + (right - left)[event, part] / 3600, row, event
 
     def _in_days(self, events: pd.DataFrame, lane: tuple[float, float], colour: str = "", label: str = "") -> Layer:
         left, right, row, event = self._split(events)

@@ -149,13 +149,20 @@ def test_without_a_gyroscope_turns_are_unknown():
         assert value(result, name) == pytest.approx(value(usual(), name), rel=0.05)
 
 
-def test_a_wrist_gives_steps_and_no_posture():
-    recording, truth = ml.simulate.day(duration=600, rate=50, seed=3, sensors="left_wrist")
+@pytest.mark.parametrize("disorder", [None, ml.simulate.Disorder(tremor=3)], ids=["healthy", "tremor"])
+def test_a_wrist_gives_steps_and_no_posture(disorder):
+    recording, truth = ml.simulate.day(duration=600, rate=50, seed=3, sensors="left_wrist", disorder=disorder)
     result = ml.analyze(recording, "day")
     assert value(result, "step_count") == pytest.approx(len(of_kind(truth, "heel_strike")), rel=0.15)
     assert inside(result.tables["steps"]["onset"], of_kind(truth, "walking"), margin=1.5).mean() > 0.97
     assert result.measures["value"][["lying_time", "turn_count", "fall_count", "transfer_count"]].isna().all()
     assert value(result, "resting_time") + value(result, "walking_time") == pytest.approx(600)
+
+
+def test_a_gyroscope_that_stops_is_noted():
+    recording = trial()[0]
+    result = ml.analyze(recording.assign(gyr=recording["gyr"].where(recording["time"] < 300)), "day")
+    assert any("gyroscope is missing for part" in note for note in result.notes)
 
 
 def test_without_walking_or_a_mounting_the_posture_is_unknown():

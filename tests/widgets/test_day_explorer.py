@@ -68,6 +68,15 @@ def test_zoom_to_samples_and_click_on_a_bout(explorer, browser):
     assert strikes["onset"].between(bout["onset"] - 0.1, bout["onset"] + bout["duration"] + 0.1).sum() == bout["steps"]
 
 
+def test_a_day_with_a_clock_change_is_drawn_by_the_wall_clock(explorer, tmp_path):
+    early = ml.explore(explorer.recording.sel(time=slice(0, 120)).assign_attrs(start="2024-03-31T00:59:00Z"), "day")
+    (tmp_path / "doses.csv").write_text("date,time\n2024-03-31,3:00\n")
+    early.doses = tmp_path / "doses.csv"
+    early.method = ml.daily.Day(time_zone="Europe/Rome")
+    assert early.doses["onset"].item() == 60
+    np.testing.assert_allclose(layer(early, "days", "lying")["left"], [2 - 1 / 60, 3])
+
+
 def test_the_falls_explorer_scores_and_warns():
     recording, reference = ml.samples.load("falls")
     explorer = ml.explore(recording, "falls", reference=reference)

@@ -65,7 +65,9 @@ class DayExplorer(MethodExplorer):
         self._logs: dict[str, pd.DataFrame | None] = {"diary": None, "doses": None}
         self._model: Any = None
         self._paths: dict[str, Path] = {}
+        self._logs_zone = ""
         self._outlines: dict[tuple[str, str], Outline] = {}
+        self._calendars: dict[str, Calendar] = {}
         self._shown: DayCharts | None = None
         self._uploads = Uploads()
         self._days, self._scale, self._in_view = map(text.html_pane, ("days", "scale", "in-view"))
@@ -185,9 +187,6 @@ class DayExplorer(MethodExplorer):
         setattr(self, name, files[0] if files else None)
         if self._message:
             self._say(self._uploads.without_folder(self._message), problem=True)
-        elif files:
-            self._paths[name] = Path(files[0].name)
-            self._code_box.value = self.code
 
     def _take_log(self, name: str, given: pd.DataFrame | PathLike | None) -> None:
         with self._changing():
@@ -215,6 +214,11 @@ class DayExplorer(MethodExplorer):
     def _time_zone(self) -> str:
         return str(getattr(self._method, "time_zone", ""))
 
+    def _calendar(self) -> Calendar:
+        if self._time_zone not in self._calendars:
+            self._calendars[self._time_zone] = Calendar.of(self._recording, self._time_zone)
+        return self._calendars[self._time_zone]
+
     def _source(self) -> Source:
         return self._workspace.remember(Source, lambda: Source.of(self._workspace.recording, "Day"))
 
@@ -231,12 +235,17 @@ class DayExplorer(MethodExplorer):
         return predicted
 
     def _view(self, result: Result) -> Mapping[str, Chart]:
+        if self._logs_zone != self._time_zone:
+            # A log is written in local time, so it moves with the time zone.
+            self._logs_zone = self._time_zone
+            for name in self._paths.keys() & _READERS:
+                self._logs[name] = _READERS[name](self._paths[name], self._recording, time_zone=self._time_zone)
         states, predicted = no_events(), self._predictions(self._model)
         if predicted is not None:
             known = predicted.dropna(subset="predicted")
             states = spans(known["predicted"].astype(str).str.lower(), known["onset"], ends_of(known))
         diary, doses = (no_events() if log is None else log for log in self._logs.values())
-        self._shown = shown = DayCharts(result, self._measure, diary, doses, states)
+        self._shown = shown = DayCharts(result, self._calendar(), self._measure, diary, doses, states)
         self._show_choices(result)
         self._scale.object = _scale_html(shown, self._unit_of(self._measure))
         self._days.object = _days_html(result.tables["days"])
@@ -270,9 +279,7 @@ class DayExplorer(MethodExplorer):
             self._showing = False
 
     def _show_window(self) -> None:
-        calendar = self._workspace.remember(
-            (Calendar, self._time_zone), lambda: Calendar.of(self._recording, self._time_zone)
-        )
+        calendar = self._calendar()
         first, last = map(calendar.text, self.window or calendar.span)
         hint = f"In view: {first} to {last}. Click a bout for its steps, or a day to zoom."
         self._in_view.object = f'<span style="font-size: 11px; color: #666">{text.hint(hint)}</span>'
@@ -322,7 +329,7 @@ class DayExplorer(MethodExplorer):
         if "model" in self._paths:
             features = f"ml.daily.motor_features(recording{', doses=doses' * ('doses' in self._paths)}{zone})"
             lines.append(f"predicted = ml.classify.read_model({str(self._paths['model'])!r}).apply({features})")
-        return "\n".join(lines)
+        return self._uploads.without_folder("\n".join(lines))
 
     def _close(self) -> None:
         self._uploads.close()
