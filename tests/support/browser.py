@@ -89,6 +89,8 @@ def serving(page, **options):
     port = free_port()
     origin = f"127.0.0.1:{port}"
     options |= {"address": "127.0.0.1", "websocket_origin": origin, "show": False, "verbose": False}
+    # On a busy machine Bokeh would drop a session before its page has connected, and make one that lacks local styles.
+    options.setdefault("unused_session_lifetime_milliseconds", 1000 * PATIENCE)
     thread = pn.serve(page, port=port, threaded=True, **options)
     try:
         until(lambda: _answers(port))
