@@ -1,6 +1,7 @@
 """The `classifier` explorer."""
 
 from collections.abc import Mapping
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -235,7 +236,9 @@ class ClassifierExplorer(StudyFrame):
         self._showing = True
         try:
             for name, (options, values) in lists.items():
-                self._lists[name].param.update(options=list(dict.fromkeys([*options, *values])), value=values)
+                # This widget shows its options as HTML.
+                escaped = {escape(one): one for one in [*options, *values]}
+                self._lists[name].param.update(options=escaped, value=values)
         finally:
             self._showing = False
 
