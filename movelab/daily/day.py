@@ -132,6 +132,7 @@ class Day(Method):
             tables=tables,
             signals=signals,
             notes=[*self._notes(wearing, calendar, tables, has_turns), *found.notes],
+            attrs={"sensor": source.label},
         )
 
     def _tables(self, wearing: Wearing, found: Result, held: pd.DataFrame) -> dict[str, pd.DataFrame]:

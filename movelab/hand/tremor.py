@@ -42,6 +42,8 @@ _CLEAR_OF_EDGE = 0.5
 _STEPS, _STEP_BOUNCE = (1.3, 2.5), 0.7
 # Taps are impacts above this many m/s^2, which skew the acceleration more than any swinging does.
 _IMPACT, _IMPACT_SKEW = 20.0, 1.5
+# A tremor above this many Hz that travels less than this many cm looks like the one that every hand has.
+_PHYSIOLOGICAL, _INVISIBLE = 7.5, 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +133,11 @@ class Tremor(LimbMethod):
         values |= _sizes(signals, shaking) | ({} if len(events) else {"peak_frequency": math.nan})
         if not (is_narrow or refusal):
             notes.append(f"The spectrum has no tremor peak: the fitted Gaussian is {gaussian.width:.3g} Hz wide.")
+        if frequency > _PHYSIOLOGICAL and values["amplitude"] < _INVISIBLE:
+            notes.append(
+                f"This tremor is fast and hardly visible ({10 * values['amplitude']:.2g} mm), like the physiological "
+                "tremor of healthy people."
+            )
         if rate / 2 < band[1]:
             notes.append(f"A rate of {rate:.3g} Hz shows nothing above {rate / 2:.3g} Hz.")
 
