@@ -34,7 +34,7 @@ def main() -> bool:
                 pages = []
                 for number in range(1, VISITORS + 1):
                     pages.append(page := visits.enter_context(visit(browser, url)))
-                    page.locator(".choose-explorer select").select_option("signals")
+                    page.locator(".choose-explorer select").select_option("signals: raw data and their quality")
                     page.get_by_role("button", name="Open your files").click()
                     page.locator(".drop-recording input[type=file]").set_input_files(upload(number / 10))
                 for number, page in enumerate(pages, start=1):

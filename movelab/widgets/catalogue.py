@@ -17,12 +17,46 @@ if TYPE_CHECKING:
     from movelab.core.method import Method
 
 _FIRST = ("steps", "turns", "hht", "spectrum")
+# What each explorer is for, in the words of someone who looks for their test.
+_MENU = {
+    "Walking": {
+        "steps": "a walk's steps and speed",
+        "turns": "a walk's turns",
+        "timed_walk": "10 m, 2 or 6 minute walk",
+    },
+    "Standing up and balance": {
+        "tug": "Timed Up and Go",
+        "transfers": "sit-to-stand, lying down",
+        "sway": "standing balance",
+        "hht": "sway parted from tremor",
+    },
+    "The hand": {"tremor": "its frequency and size", "tapping": "finger or leg", "reaction": "ruler drop"},
+    "Long recordings": {
+        "visit": "several tests in one file",
+        "day": "days of daily life",
+        "falls": "when and how hard",
+    },
+    "Any recording": {
+        "signals": "raw data and their quality",
+        "spectrum": "power by frequency",
+        "sync": "a sensor against cameras",
+        "simulator": "make a recording",
+    },
+    "Many people": {"study": "groups and visits", "classifier": "predict a score or a group"},
+}
 
 
 def explorer_names() -> list[str]:
     """One for each module under `views`, the four at the heart first."""
     names = [module.name for module in iter_modules(views.__path__)]
     return [name for name in _FIRST if name in names] + [name for name in names if name not in _FIRST]
+
+
+def explorer_menu() -> dict[str, dict[str, str]]:
+    """Every explorer's name by its title, under headings."""
+    menu = {heading: {f"{name}: {use}": name for name, use in uses.items()} for heading, uses in _MENU.items()}
+    others = {name: name for name in explorer_names() if not any(name in uses for uses in _MENU.values())}
+    return menu | ({"Others": others} if others else {})
 
 
 def explore(

@@ -62,6 +62,8 @@ class PanelControls(Controls):
         super().__init__(on_change)
         # Panel's own max_height has no effect on a column that stretches only in width.
         limit = {"max-height": "440px", "min-height": "0", "overflow-y": "auto"}
+        # A list that goes on fades out, since many browsers hide the scroll bar.
+        limit |= {"padding-bottom": "8px", "mask-image": "linear-gradient(to top, transparent, black 12px)"}
         self.view = pn.Column(sizing_mode="stretch_width", styles=limit, margin=0)
 
     def _make(self, path: str, declared: Parameter, value: Any) -> Any:

@@ -14,8 +14,9 @@ from movelab.core.recipe import read_recipe
 from movelab.errors import InputError
 from movelab.io.preview import preview
 from movelab.io.table_kinds import table_kind
+from movelab.plots.advice import reworded
 from movelab.widgets import text
-from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_names
+from movelab.widgets.catalogue import explorer_class, explorer_for, explorer_menu
 from movelab.widgets.jobs import sentence
 from movelab.widgets.notebook import load_scripts
 from movelab.widgets.reading_form import ColumnPicker, Facts
@@ -24,6 +25,17 @@ from movelab.widgets.uploads import LIMIT_MB, Dropper, Uploads
 
 _BAR = {"background": "#F1F4F7", "border-bottom": "1px solid #D5DBE1"}
 _INLINE = ".bk-input-group {flex-direction: row; align-items: center; gap: 6px} label {color: #555; margin: 0}"
+_UNDER_FILES = '{} under "Open your files".'
+# What a visitor does in place of the Python that a message advises.
+_WAYS = {
+    "recording.sel(sensor=": "{} in the sensor menu.",
+    "recording.sel(time=": "Mark the task in the visit explorer, or record it by itself.",
+    "explore(": 'Drop a file with markers on "Reference", under "Open your files".',
+    "read_reference(": 'Drop it on "Reference" instead.',
+    "read_study(": "Start the dashboard on it instead: movelab serve study.csv",
+    **dict.fromkeys(("sensor=", "height=", "mounting="), _UNDER_FILES),
+}
+_WAYS_BY_FORM = dict.fromkeys(("columns=", "units=", "rate=", "date_order="), "{} in the form below.")
 
 
 def dashboard(
@@ -68,11 +80,13 @@ class Dashboard:
         self._picked: tuple[Path, ...] = ()
         #: References that the visitor has edited, which outlast a change of explorer or recording.
         self._edits: list[tuple[Source, Any]] = []
+        #: The name that the visitor gave the person in each recording.
+        self._people: dict[tuple[str, tuple[Path, ...]], str] = {}
         self._given_reference: Any = None
         self._showing = False
         self._uploads = Uploads()
         self._banner = text.html_pane("dashboard-message")
-        self._explorers = self._selector("explorer", 190, self._explorer_chosen)
+        self._explorers = self._selector("explorer", 350, self._explorer_chosen, groups=explorer_menu())
         self._recordings = self._selector("recording", 330, self._source_chosen)
         self._trials = self._selector("trial", 230, lambda trial: self._reread({"trial": trial}))
         self._opening = pn.widgets.Toggle(label="Open your files", color="primary", margin=(5, 8), height=31)
@@ -100,9 +114,9 @@ class Dashboard:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         return self._layout._repr_mimebundle_(include, exclude)
 
-    def _selector(self, label: str, width: int, chosen: Callable[[str], None]) -> Any:
+    def _selector(self, label: str, width: int, chosen: Callable[[str], None], **choices: Any) -> Any:
         select = pn.widgets.Select(
-            label=label, width=width, margin=(5, 8), css_classes=[f"choose-{label}"], stylesheets=[_INLINE]
+            label=label, width=width, margin=(5, 8), css_classes=[f"choose-{label}"], stylesheets=[_INLINE], **choices
         )
         select.param.watch(lambda event: self._showing or chosen(event.new), "value")
         return select
@@ -139,6 +153,11 @@ class Dashboard:
             # A reference that was dropped for one recording must not pass silently to the next.
             reference = self._waiting_reference or (self._source.reference if files == self._source.files else None)
             facts = self._facts.options if self._source.sample else {}
+            # Another person's file may have the name of the one before.
+            self._remember()
+            self._people.pop(("", files), None)
+            if files == self._source.files:
+                self.explorer._name_on_report = ""
             self._show(Source(files=files, reference=reference, options=facts), anew=True)
 
     def _reference_dropped(self, files: list[Path]) -> None:
@@ -194,11 +213,13 @@ class Dashboard:
             truth = opened.signals if view._compares_signals else truth
             explorer = view(opened.recording, truth.value, method or self._methods.get(name))
         except Exception as error:
-            self._say(sentence(error))
             if opened is None:
                 self._offer_columns(source)
+            self._say(sentence(error))
         else:
             explorer._opened_by(opened.code + truth.code)
+            explorer._advise_by(_WAYS)
+            explorer._name_on_report = self._people.get((source.sample, source.files), "")
             self._given_reference = truth.value
             if self.explorer is not None:
                 self.explorer._close()
@@ -219,6 +240,8 @@ class Dashboard:
         """Keep the visitor's settings and edits for when they come back to them."""
         if self.explorer is None or self._opened is None:
             return
+        if not self._source.is_study:
+            self._people[self._source.sample, self._source.files] = self.explorer._name_on_report
         if self.explorer.method is not None:
             self._methods[self._name] = self.explorer.method
         if (events := self.explorer._reference_made(self._given_reference)) is not None:
@@ -240,18 +263,22 @@ class Dashboard:
 
     def _show_choices(self) -> None:
         shown = next((title for title, one in self._sources.items() if one == self._source), None)
-        self._set(self._explorers, explorer_names(), self._name)
+        self._set(self._explorers, None, self._name)
         self._set(self._recordings, list(self._sources), shown)
 
-    def _set(self, select: Any, options: list[str], value: str | None) -> None:
+    def _set(self, select: Any, options: list[str] | None, value: str | None) -> None:
         self._showing = True
         try:
-            select.param.update(options=options, value=value if value in options else next(iter(options), None))
+            if options is None:
+                select.value = value
+            else:
+                select.param.update(options=options, value=value if value in options else next(iter(options), None))
         finally:
             self._showing = False
 
     def _say(self, message: str, *, problem: bool = True) -> None:
-        self._banner.object = text.banner(self._uploads.without_folder(message), problem=problem)
+        ways = _WAYS | (_WAYS_BY_FORM if self._picker else {})
+        self._banner.object = text.banner(reworded(self._uploads.without_folder(message), ways), problem=problem)
         self._banner.visible = bool(message)
 
     def _check(self) -> None:

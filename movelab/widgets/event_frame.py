@@ -97,6 +97,7 @@ class EventExplorer(MethodExplorer):
             self._recording, self._workspace, self._sensor, self._pinned = recording, workspace, None, None
             self._people.row, self._reference, self._truth, self._charts.window = row, None, None, None
             self._history = [step for step in self._history if step.func == self._restore]
+            self._name_on_report = ""
             self._show_source()
             self._take_reference(reference)
 
@@ -214,7 +215,8 @@ class EventExplorer(MethodExplorer):
             return found
         scores = scored.scores()
         figures = {"F1": _fixed(scores["f1"], 3), "missed": str(scores["misses"]), "extra": str(scores["extras"])}
-        figures["error"] = f"{_fixed(1000 * scores['error_mean'])} ± {_fixed(1000 * scores['error_sd'])} ms"
+        spread = "" if np.isnan(scores["error_sd"]) else f" ± {_fixed(1000 * scores['error_sd'])}"
+        figures["error"] = f"{_fixed(1000 * scores['error_mean'])}{spread} ms"
         if not np.isnan(scores["side_agreement"]):
             figures["sides correct"] = f"{100 * scores['side_agreement']:.0f} %"
         return figures | found

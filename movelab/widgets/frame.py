@@ -17,6 +17,7 @@ from movelab.core.method import Method
 from movelab.core.recording import check_recording, name_of
 from movelab.core.result import Result
 from movelab.errors import InputError
+from movelab.plots.advice import reworded
 from movelab.plots.chart import Chart
 from movelab.widgets import text
 from movelab.widgets.catalogue import explore
@@ -53,9 +54,16 @@ class Explorer:
         #: Python that opens the recording, where no notebook holds it in a variable.
         self._origin = ""
         self._lock = RLock()
-        self._message = ""
+        self._message, self._is_problem = "", False
+        self._noted: list[str] = []
+        #: What the page around it offers in place of each piece of Python that a message may advise.
+        self._ways: Mapping[str, str] = {}
+        self._person = pn.widgets.TextInput(
+            placeholder="person's name", width=157, margin=2, max_length=200, css_classes=["person"]
+        )
         self._banner, self._headline, self._notes = map(text.html_pane, ("message", "headline", "notes"))
-        self._source_name = text.html_pane("source")
+        self._source_name, self._cautions = text.html_pane("source"), text.html_pane("cautions")
+        self._cautions.margin = (0, 5)
         self._jobs = Jobs(self._failed)
         self._charts = Charts(on_tap=self._tapped, on_drag=self._dragged)
         self._code_box = pn.widgets.TextAreaInput(
@@ -107,6 +115,7 @@ class Explorer:
             raise InputError(
                 f"A window is a start and a later end in seconds, such as (10, 20), but this is {window!r}."
             )
+        self._await_whole()
         self._charts.window = window and (float(window[0]), float(window[1]))
 
     @property
@@ -137,6 +146,7 @@ class Explorer:
         """The charts as they stand, as a HoloViews layout to restyle or to save with `holoviews.save`."""
         from movelab.plots.static import stack_of
 
+        self._await_whole()
         return stack_of(self._charts.object.values()).opts(
             title="simulated" if self._simulated else "", backend="bokeh"
         )
@@ -184,6 +194,9 @@ class Explorer:
         """Events that the user has made here since it was opened with `given`, for other explorers to use."""
         return self._reference if isinstance(self._reference, pd.DataFrame) and self._reference is not given else None
 
+    def _await_whole(self) -> None:
+        """A view that opens on a part of the recording waits here for the rest, since a script needs all of it."""
+
     def _tapped(self, chart: str, point: Point) -> None:
         """The user clicked on a chart."""
 
@@ -197,7 +210,7 @@ class Explorer:
         self._show_source()
         page = {"sizing_mode": "stretch_width", "height": self._tab_height, "scroll": "y-auto"}
         self._tabs[:] = [(title, pn.Column(content, **page)) for title, content in self._tab_pages().items()]
-        main = [self._headline, self._jobs.view, self._banner, self._picture(), self._tabs]
+        main = [self._headline, self._jobs.view, self._banner, self._cautions, self._picture(), self._tabs]
         self._own.objects = [
             pn.Column(self._source_name, *self._sidebar(), width=SIDEBAR_WIDTH),
             pn.Column(*main, sizing_mode="stretch_width", styles={"min-width": "0"}),
@@ -226,8 +239,8 @@ class Explorer:
                 self._say("")
 
     def _say(self, message: str, *, problem: bool = False) -> None:
-        self._message = message
-        self._banner.object = text.banner(message, problem=problem)
+        self._message, self._is_problem = message, problem
+        self._banner.object = text.banner(reworded(message, self._ways), problem=problem)
 
     def _failed(self, message: str) -> None:
         with self._changing():
@@ -237,7 +250,24 @@ class Explorer:
         self._source_name.object = text.title(name_of(self._recording), simulated=self._simulated)
 
     def _show_notes(self, notes: list[str]) -> None:
-        self._notes.object = text.notes(notes)
+        self._noted = notes
+        self._notes.object = text.notes([reworded(note, self._ways) for note in notes])
+        self._cautions.object = text.cautions([reworded(note, self._ways) for note in notes])
+
+    def _advise_by(self, ways: Mapping[str, str]) -> None:
+        self._ways = ways
+        self._say(self._message, problem=self._is_problem)
+        if self._noted:
+            self._show_notes(self._noted)
+
+    @property
+    def _name_on_report(self) -> str:
+        """As typed, whether or not the user has pressed Enter."""
+        return str(self._person.value_input).strip()
+
+    @_name_on_report.setter
+    def _name_on_report(self, name: str) -> None:
+        self._person.param.update(value=name, value_input=name)
 
     def _show_tab(self, title: str) -> None:
         self._tabs.active = list(self._tab_pages()).index(title)
@@ -272,12 +302,19 @@ class Explorer:
         styles = [SMALL_BUTTON, ".bk-btn {padding: 0 !important} .bk-btn a {line-height: 20px}"]
         return pn.widgets.FileDownload(callback=content, filename=filename, label=label, stylesheets=styles, **look)
 
+    def _report_row(self, filename: str, write: Callable[[Path], object]) -> Any:
+        """The Report button, beside a field for `_name_on_report`."""
+        button = self._saving_button("Report", filename, write)
+        return pn.Row(self._person, button, sizing_mode="stretch_width", margin=(0, 8, 0, 0))
+
     def _open_elsewhere(
         self, recording: xr.Dataset, reference: Any, name: str, *, method: Method | None = None, code: str = ""
     ) -> "Explorer":
         """Show another explorer in this one's place, with a way back. `code` is Python that opens its recording."""
         other = explore(recording, name, reference=reference, method=method)
         other._opened_by(code)
+        other._advise_by(self._ways)
+        other._name_on_report = self._name_on_report
         self._come_back()
         back = pn.widgets.Button(label="← Back", on_click=lambda _: self._come_back(), height=28, margin=(0, 5))
         self._opened, self._own.visible, self._layout.objects = other, False, [self._own, back, other._layout]

@@ -132,8 +132,7 @@ class MethodExplorer(Explorer):
 
     def _actions(self) -> list[Any]:
         reset = small_button("Reset", "Go back to the defaults", self.reset)
-        report = [self._saving_button("Report", f"{test}.html", self._report)] if (test := self._test()) else []
-        return [self._pin, self._undo, reset, self._copy_button(), self._save_button(), *report]
+        return [self._pin, self._undo, reset, self._copy_button(), self._save_button()]
 
     def _measured(self, result: Result) -> Result:
         """The result whose measures are listed."""
@@ -154,13 +153,14 @@ class MethodExplorer(Explorer):
     def _report(self, path: Path) -> None:
         from movelab.plots.report.writing import report
 
-        report(self._reported(), path)
+        report(self._reported(), path, person=self._name_on_report or None)
 
     def _sidebar(self) -> list[Any]:
         self._presets.param.update(sizing_mode=None, width=92, margin=(0, 10, 6, 0))
         self._chooser.margin = (0, 4, 6, 2)
         choice = pn.Row(self._chooser, self._presets, sizing_mode="stretch_width")
-        return [choice, self._sensors, self._sliders.view, button_rows(*self._actions())]
+        report = [self._report_row(f"{test}.html", self._report)] if (test := self._test()) else []
+        return [choice, self._sensors, self._sliders.view, button_rows(*self._actions()), *report]
 
     def _tab_pages(self) -> Mapping[str, Any]:
         return {"Measures": self._measures, **super()._tab_pages()}
@@ -181,7 +181,7 @@ class MethodExplorer(Explorer):
         self._measures.object = text.measures(
             self._measured(self._result), self._pinned and self._measured(self._pinned)
         )
-        self._show_notes(self._result.notes)
+        self._show_notes(list(dict.fromkeys([*self._result.notes, *self._measured(self._result).notes])))
         return charts
 
     def _code(self) -> str:

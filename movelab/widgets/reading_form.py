@@ -27,12 +27,12 @@ class Facts:
         self._on_change, self._showing = on_change, False
         self._widgets = {
             "sensor": pn.widgets.Select(label="sensor worn on", options={_AS_IN_FILE: ""} | _as_options(_PLACES)),
-            "mounting": pn.widgets.TextInput(label="x, y and z point", placeholder="up,right,forward"),
-            "height": pn.widgets.TextInput(label="person's height (m)", placeholder="1.70"),
-            "sensor_height": pn.widgets.TextInput(label="sensor's height (m)", placeholder="0.98"),
+            "mounting": pn.widgets.TextInput(label="x, y and z point", placeholder="e.g. up,right,forward"),
+            "height": pn.widgets.TextInput(label="person's height (m)", placeholder="e.g. 1.70"),
+            "sensor_height": pn.widgets.TextInput(label="sensor's height (m)", placeholder="e.g. 0.98"),
         }
         for name, widget in self._widgets.items():
-            widget.param.update(width=150, css_classes=[f"fact-{name}"])
+            widget.param.update(width=170, css_classes=[f"fact-{name}"])
             widget.param.watch(lambda _: self._showing or self._on_change(self.options), "value")
         self.widgets = list(self._widgets.values())
 

@@ -1,6 +1,7 @@
 """The explorers' text, as HTML. Everything that may come from a user or a file is escaped here."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -23,6 +24,11 @@ ul {margin: 2px 0; padding-left: 18px}
 .pinned .figure, .pinned .figure b {color: #A34A7C; font-size: 13px}
 .tag {background: #F0E442; color: #222; border-radius: 3px; padding: 0 5px; margin-left: 6px}
 """
+
+# Notes that the user must not have to look for, since they change what the figures mean.
+_CAUTION = re.compile(
+    r"^No [\w -]+ was found: |: check the result\.$|as in (walking or )?tapping|measured nothing|of healthy people"
+)
 
 
 class _Text(pn.pane.HTML):
@@ -99,6 +105,10 @@ def measures(result: Result, pinned: Result | None) -> str:
         )
     ]
     return table(["measure", "value", *(["pinned"] if pinned else []), "unit", "meaning"], rows)
+
+
+def cautions(items: Sequence[str]) -> str:
+    return banner(" ".join(item for item in items if _CAUTION.search(item)), problem=True)
 
 
 def notes(items: Sequence[str]) -> str:

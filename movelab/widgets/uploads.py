@@ -17,6 +17,7 @@ LIMIT_MB = 500
 _LOOK = """
 .filepond--root {font-size: 13px; margin-bottom: 0}
 .filepond--panel-root {background: white; border: 1px dashed #8A97A5}
+.filepond--root .filepond--drop-label {min-height: 36px; background: none}
 .filepond--credits {display: none}
 label {font-weight: bold}
 """

@@ -1,5 +1,7 @@
 """Analysing and drawing a lazy recording."""
 
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -57,3 +59,18 @@ def test_a_test_takes_a_lazy_recording_that_fits_in_memory(lazy_sample, monkeypa
     monkeypatch.setattr("movelab.core.memory._free", lambda: 1000)
     with pytest.raises(ml.InputError, match=r"Take a part, as in recording.sel\(time="):
         ml.analyze(lazy, test)
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+def test_a_very_long_recording_opens_on_its_beginning_and_a_script_gets_the_whole(long, monkeypatch, stopped):
+    may_go_on = threading.Event()
+    monkeypatch.setattr("movelab.widgets.views.signals._LONG", SAMPLES - 1)
+    monkeypatch.setattr("movelab.widgets.views.signals.Outline", lambda signal: may_go_on.wait() and Outline(signal))
+    explorer = ml.explore(long, "signals")
+    assert "the first <b>300.0 s" in explorer._headline.object
+    if stopped:
+        explorer._jobs.stop()
+    may_go_on.set()
+    assert explorer.quality.events[["onset", "duration"]].to_numpy().tolist() == [[2000, 2000]]
+    assert np.nanmax(explorer._charts.object["acc"].layers["acc x"].data["y"]) == 7
+    assert not explorer.message

@@ -14,6 +14,7 @@ from movelab.core.recipe import recipe_text
 from movelab.core.recording import UNKNOWN_PLACE
 from movelab.core.registry import method_classes
 from movelab.core.result import Result
+from movelab.plots.advice import without_code
 from movelab.plots.report import daily_pictures, hand_pictures, mobility_pictures, page, text
 from movelab.plots.report.outlines import FIRST_MEASURES, OUTLINES, Key, Outline
 from movelab.plots.report.page import Html
@@ -115,7 +116,7 @@ class Described:
         found = page.table(
             (("Event", "name"), ("Number", "value")), [(text.words(kind), n) for kind, n in counts.items()], "key"
         )
-        notes = page.bullets(note for note in self.result.notes if note != self.credit)
+        notes = page.bullets(without_code(note) for note in self.result.notes if note != self.credit)
         pictures = list(_PICTURES.get(self.test, any_pictures)(self.result))
         main = [page.table(KEY_COLUMNS, rows, "key"), page.paragraph(lacking, "aside")]
         return page.joined(

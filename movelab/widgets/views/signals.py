@@ -9,6 +9,7 @@ import xarray as xr
 
 from movelab.core.alignment import align
 from movelab.core.events import check_events
+from movelab.core.progress import stage
 from movelab.core.recording import DIMENSIONS, is_lazy, notes_of, rate_of, span_of
 from movelab.errors import InputError, unknown_name
 from movelab.io.quality_report import Quality, quality, report_html, verdict
@@ -21,6 +22,8 @@ from movelab.widgets import text
 from movelab.widgets.frame import WIDE, Explorer, button_rows
 
 _AXES = ("device", "body")
+# A lazy recording of more samples than this opens on its first few, while the rest is read beside the interface.
+_LONG, _FIRST = 4_000_000, 30_000
 
 
 class SignalsExplorer(Explorer):
@@ -48,14 +51,19 @@ class SignalsExplorer(Explorer):
         for name, (select,) in self._selects.items():
             select.param.watch(lambda event, name=name: self._choose(name, event.new), "value")
         self._native: Any = None
-        self._quality = quality(self._recording)
+        is_long = is_lazy(self._recording) and self._recording.sizes.get("time", 0) > _LONG
+        self._beginning = self._recording.isel(time=slice(_FIRST)).compute() if is_long else None
+        self._quality = quality(self._recording if self._beginning is None else self._beginning)
         self._report = text.html_pane("quality")
-        self._report.object = report_html(self._quality)
+        self._report.object = "The quality report follows the reading." if is_long else report_html(self._quality)
         self._open(reference)
+        if is_long:
+            self._jobs.run("Reading the rest", self._read_through, self._show_whole)
 
     @property
     def quality(self) -> Quality:
         """The recording's quality report."""
+        self._await_whole()
         return self._quality
 
     @property
@@ -88,6 +96,26 @@ class SignalsExplorer(Explorer):
             self._native = ipywidgets.VBox([selects[-1] for selects in self._selects.values()])
         return self._native
 
+    def _read_through(self) -> Quality:
+        """The outlines of what is in view, and the quality report."""
+        source = self.source
+        where = self._sources[source]
+        names = [name for name, dims in DIMENSIONS.items() if name in self._recording and dims[1] in where]
+        for number, name in enumerate(names):
+            with stage(0.4 * number / len(names), 0.4 * (number + 1) / len(names)):
+                self._outline(self._recording[name].sel(where), source)
+        with stage(0.4, 1.0):
+            return quality(self._recording)
+
+    def _show_whole(self, checked: Quality) -> None:
+        with self._changing():
+            self._quality, self._beginning, self._report.object = checked, None, report_html(checked)
+
+    def _await_whole(self) -> None:
+        self._jobs.wait()
+        if self._beginning is not None:  # the reading was stopped
+            self._show_whole(self._read_through())
+
     def _choose(self, name: str, value: str) -> None:
         if value == self._choices[name]:
             return
@@ -114,16 +142,20 @@ class SignalsExplorer(Explorer):
             for select in selects:
                 select.value = self._choices[name]
         shown = self._aligned if self.axes == "body" and self._aligned is not None else self._recording
+        if self._beginning is not None:
+            shown = shown.isel(time=slice(_FIRST)).compute()
         where, span = self._sources[self.source], span_of(shown)
         (label,), table = where.values(), self._quality.channels
         missing = table[(table["label"] == label) & (table["missing"] < 1)].set_index("channel")["missing"]
         channels = [shown[name].sel(where) for name, dims in DIMENSIONS.items() if name in missing and dims[1] in where]
+        if not channels and self._beginning is not None:
+            return {}
         if not channels:
             raise InputError(f"The {self.source} has no samples: all of them are missing.")
         height, faults = min(200, 270 // len(channels)), self._quality.events[self._quality.events["label"] == label]
         charts = {
             str(one.name): with_faults(
-                channel_chart(one, span, height, self._outline(one)), faults[faults["channel"] == one.name]
+                channel_chart(one, span, height, self._outline(one, self.source)), faults[faults["channel"] == one.name]
             )
             for one in channels
         }
@@ -135,15 +167,18 @@ class SignalsExplorer(Explorer):
             "rate": f"{rate:.4g} Hz",
             "missing": f"{100 * missing[channels[0].name]:.2g} %",
         }
-        self._headline.object = text.figures(figures | {"quality": verdict(self._quality)})
+        figures["quality"] = verdict(self._quality)
+        if self._beginning is not None:
+            figures = {"shown so far: the first": figures["duration"], "rate": figures["rate"]}
+        self._headline.object = text.figures(figures)
         self._show_notes(notes_of(shown))
         return charts
 
-    def _outline(self, channel: xr.DataArray) -> Outline | None:
+    def _outline(self, channel: xr.DataArray, source: str) -> Outline | None:
         """Only signals on the device's axes are lazy, since aligning loads them."""
         if not is_lazy(channel):
             return None
-        if (key := (self.source, str(channel.name))) not in self._outlines:
+        if (key := (source, str(channel.name))) not in self._outlines:
             self._outlines[key] = Outline(channel)
         return self._outlines[key]
 
