@@ -1,5 +1,6 @@
 """Whole clinical tests, each with its best defaults."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,10 +34,20 @@ def analyze(recording: xr.Dataset, test: str, *, recipe: Recipe | Sequence[Recip
 def method_for(test: str, recipe: Recipe | Sequence[Recipe] | None = None) -> Method:
     """The method that `analyze` runs."""
     tests = all_tests()
-    if not isinstance(test, str) or test not in tests:
+    if not isinstance(test, str):
+        raise InputError(
+            f'A test is given by its name, as in analyze(recording, "walk"), but this is a {type(test).__name__}. '
+            f"Choose from: {', '.join(tests)}."
+        )
+    if test not in tests:
         raise unknown_name("test", test, tests)
     method = tests[test]()
     recipes = [] if recipe is None else list(recipe) if isinstance(recipe, list | tuple) else [recipe]
+    if wrong := [one for one in recipes if not isinstance(one, Method | str | os.PathLike)]:
+        raise InputError(
+            f"A recipe is a method, such as gait.WaveletSteps(scale=0.1), or a saved one's path, but this is "
+            f"{wrong[0]!r:.80}."
+        )
     parts = [one if isinstance(one, Method) else read_recipe(one) for one in recipes]  # type: ignore[arg-type]
     if twice := [role for role, count in Counter(part.role for part in set(parts)).items() if count > 1]:
         raise InputError(f"A test takes one recipe for {twice[0]}, but several were given. Leave out all but one.")

@@ -1,6 +1,7 @@
 """The recording: how one is built, and the one check of its shape."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,10 @@ G = 9.80665
 DEVICE_AXES = ["x", "y", "z"]
 BODY_AXES = ["v", "ml", "ap"]
 UNKNOWN_PLACE = "unknown"
+# Under less than this many newtons a plate is empty, and its centre of pressure is noise over noise.
+EMPTY_PLATE = 20.0
+# The lowest and the highest that each can be, in metres.
+HEIGHTS = {"height": (0.4, 2.8), "sensor_height": (0.01, 2.8)}
 _BLOCK = 2**20
 
 INERTIAL = ("acc", "gyr", "mag")
@@ -81,7 +86,7 @@ def make_recording(
 
 
 def check_recording(recording: object) -> xr.Dataset:
-    """`recording` with its dimensions in the usual order, or an InputError if it is no recording.
+    """`recording` with its dimensions and axes in the usual order, or an InputError if it is no recording.
 
     One sensor picked with `.sel(sensor="chest")` gets its `sensor` dimension back.
     """
@@ -107,6 +112,11 @@ def check_recording(recording: object) -> xr.Dataset:
                 f"In a recording, {name} has the labelled dimensions {', '.join(dims)} and three axes, but here it "
                 f"has {dict(checked[name].sizes)}."
             )
+        if dims[1] not in checked.coords:
+            raise InputError(
+                f"In a recording, each {dims[1]} has a label, but here none has. Add them with "
+                f"recording.assign_coords({dims[1]}=[...])."
+            )
         if name != "mag" and checked[name].attrs.get("units", UNITS[name]) != UNITS[name]:
             raise InputError(f"In a recording, {name} is in {UNITS[name]}, but here in {checked[name].units}.")
         if checked[name].dims != dims:
@@ -116,7 +126,29 @@ def check_recording(recording: object) -> xr.Dataset:
             values = checked[name].to_numpy() if name in checked.coords else np.array(default)
             if values.ndim == 0:
                 checked = checked.assign_coords({name: ("sensor", [values.item()] * checked.sizes["sensor"])})
-    return checked
+    _check_heights(checked)
+    return _with_axes_in_order(checked)
+
+
+def _with_axes_in_order(recording: xr.Dataset) -> xr.Dataset:
+    """Methods take axes by their position, and xarray sorts labels in a merge."""
+    for dimension in ("axis", "space"):
+        labels = recording[dimension].to_numpy().tolist() if dimension in recording.dims else []
+        for usual in (DEVICE_AXES, BODY_AXES):
+            if labels != usual and set(labels) == set(usual):
+                recording = recording.sel({dimension: usual})
+    return recording
+
+
+def _check_heights(recording: xr.Dataset) -> None:
+    """A user may set them after reading, and lengths are proportional to them."""
+    for name, (low, high) in HEIGHTS.items():
+        value = recording.attrs.get(name)
+        if value is not None and not (isinstance(value, Real) and (low <= float(value) <= high or value != value)):
+            raise InputError(
+                f"A recording's {name} is a number of metres, from {low:g} to {high:g}, but in {name_of(recording)} "
+                f'it is {value!r}. Correct attrs["{name}"].'
+            )
 
 
 def rate_of(data: xr.Dataset | xr.DataArray, clock: str = "time") -> float:

@@ -40,6 +40,8 @@ def choose_sensor(
     recording: xr.Dataset, places: Sequence[str], channels: Sequence[str], user: str
 ) -> tuple[str, list[str]]:
     """The sensor at the first of `places` that has the channels, and notes on that choice. No places means any."""
+    if recording.sizes.get("time") == 0:
+        raise InputError(f"{user} needs samples, but {name_of(recording)} has none. Check the span that was selected.")
     usable = sensors_with(recording, channels)
     if not usable:
         lacking = [channel for channel in channels if not sensors_with(recording, [channel])] or channels
@@ -66,9 +68,10 @@ def choose_sensor(
 
 
 def one_sensor(recording: xr.Dataset, label: str) -> xr.Dataset:
-    """The channels that this sensor has, with the dimensions time and axis, in memory."""
+    """The channels that this sensor has, with the dimensions time and axis, in memory. Infinities are missing."""
     sensor = recording[[channel for channel in INERTIAL if channel in recording]].sel(sensor=label)
     if "sensor" in sensor.dims:
         raise InputError(f"Each sensor has a label of its own, but {name_of(recording)} has {label!r} twice.")
     sensor = in_memory(sensor)
-    return sensor[[channel for channel in sensor if np.isfinite(sensor[channel].to_numpy()).any()]]
+    sensor = sensor[[channel for channel in sensor if np.isfinite(sensor[channel].to_numpy()).any()]]
+    return sensor.assign({name: one.where(~np.isinf(one)) for name, one in sensor.items() if np.isinf(one.data).any()})

@@ -10,6 +10,7 @@ import pandas as pd
 
 from movelab.core.local_time import zone_named
 from movelab.core.mounting import clean_mounting
+from movelab.core.recording import HEIGHTS
 from movelab.errors import InputError, unknown_name
 from movelab.io.units import FACTORS, factor_of
 
@@ -46,8 +47,8 @@ def check_options(**given: Any) -> Options:
         "mounting": clean_mounting,
         "rate": _rate,
         "trial": lambda value: _text("trial", value, "Test11/Trial1"),
-        "height": lambda value: _metres("height", value, 0.4, 2.8),
-        "sensor_height": lambda value: _metres("sensor_height", value, 0.01, 2.8),
+        "height": lambda value: _metres("height", value),
+        "sensor_height": lambda value: _metres("sensor_height", value),
         "units": _units,
         "columns": _columns,
         "date_order": _date_order,
@@ -94,8 +95,8 @@ def _rate(value: object) -> float:
     return rate
 
 
-def _metres(name: str, value: object, low: float, high: float) -> float:
-    length = as_number(name, value, "metres")
+def _metres(name: str, value: object) -> float:
+    length, (low, high) = as_number(name, value, "metres"), HEIGHTS[name]
     if low <= length <= high:
         return length
     fixes = [
