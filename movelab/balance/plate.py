@@ -4,11 +4,9 @@ import numpy as np
 import xarray as xr
 
 from movelab.balance.geometry import PLANE
-from movelab.core.recording import name_of
+from movelab.core.recording import EMPTY_PLATE, name_of
 from movelab.errors import InputError
 
-# Under less than this many newtons a plate is empty, and its centre of pressure is noise over noise.
-_EMPTY = 20.0
 # Under less than this share of their usual weight, the person is stepping on or off.
 _STANDING = 0.8
 
@@ -42,12 +40,12 @@ def _weighted(recording: xr.Dataset, notes: list[str]) -> np.ndarray:
     vertical = recording["force"].to_numpy()[..., 2]
     # A plate that is lost for a moment leaves a gap; one that never reports carries nobody.
     load = np.where(np.isfinite(vertical).any(axis=0), np.abs(vertical), 0.0)
-    load = np.where(load < _EMPTY, 0.0, load)
+    load = np.where(load < EMPTY_PLATE, 0.0, load)
     used, total = (load > 0).any(axis=0), load.sum(axis=1)
     if not (total > 0).any():
         raise InputError(
-            f"A person weighs on the plate, but in {name_of(recording)} the vertical force stays under {_EMPTY:g} N. "
-            "Check the plate and the unit of its force."
+            f"A person weighs on the plate, but in {name_of(recording)} the vertical force stays under "
+            f"{EMPTY_PLATE:g} N. Check the plate and the unit of its force."
         )
     if "cop" in recording:
         points = recording["cop"].to_numpy()[..., :2]

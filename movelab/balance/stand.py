@@ -87,7 +87,7 @@ class Stand(Method):
             longest = np.diff(finite_runs(found.to_numpy())).max(initial=0) / rate
             raise InputError(
                 f"The standing test needs at least {self.shortest:g} s without a gap at {self.lowest_rate:g} Hz or "
-                f"more, but the plate of {name_of(recording)} has {longest:.2g} s at {rate:.3g} Hz. Use another trial."
+                f"more, but the plate of {name_of(recording)} has {longest:.2g} s at {rate:.4g} Hz. Use another trial."
             )
         check_moves(raw, "centre of pressure", name_of(recording))
         sway = centred(lowpass(raw, self.highest_frequency, rate))

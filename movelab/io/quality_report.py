@@ -13,7 +13,17 @@ import xarray as xr
 from movelab.core import progress
 from movelab.core.display import bullet_list, heading, section, table_html
 from movelab.core.events import join_events, spans
-from movelab.core.recording import DIMENSIONS, UNITS, G, check_recording, is_lazy, name_of, notes_of, rate_of
+from movelab.core.recording import (
+    DIMENSIONS,
+    EMPTY_PLATE,
+    UNITS,
+    G,
+    check_recording,
+    is_lazy,
+    name_of,
+    notes_of,
+    rate_of,
+)
 from movelab.signal.faults import clipped_runs, survey
 
 # Just under the smallest ranges that sensors are made with, 1.5 g and 125 deg/s.
@@ -72,7 +82,7 @@ def quality(recording: xr.Dataset) -> Quality:
     rows, found = [], []
     with progress.progress_bar("Checking", shown=is_lazy(recording)):
         for name, clock, index, label in signals:
-            row, runs = _examine(recording[name].data[:, index], name, rates[clock])
+            row, runs = _examine(_signal(recording, name, index), name, rates[clock])
             rows.append({"label": label, "channel": name} | row)
             for kind, edges in runs.items():
                 if len(edges) and row["missing"] < 1:
@@ -103,6 +113,14 @@ def quality(recording: xr.Dataset) -> Quality:
         guesses=guesses,
         notes=[note for note in notes if note not in guesses],
     )
+
+
+def _signal(recording: xr.Dataset, name: str, index: int) -> Any:
+    signal = recording[name].data[:, index]
+    if name != "cop" or "force" not in recording:
+        return signal
+    # An empty plate has no centre of pressure, which is no fault.
+    return np.where(np.abs(recording["force"].data[:, index, 2:]) < EMPTY_PLATE, 0.0, signal)
 
 
 def _examine(signal: Any, name: str, rate: float) -> tuple[dict[str, float], dict[str, np.ndarray]]:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from movelab.core.recording import DIMENSIONS, INERTIAL, LONG_NAMES, UNKNOWN_PLACE, G, make_recording
 from movelab.errors import InputError, unknown_name
+from movelab.io.empty_plates import emptied, filled_while_empty
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options, check_options
 from movelab.io.places import place_in
 from movelab.io.timing import timing_facts
@@ -90,9 +91,11 @@ def assemble(contents: Contents, options: Options, source: str, clockwork: Clock
     """The recording: one even clock, movelab's units, and the user's options over what the file states."""
     notes, clockwork = list(contents.notes), clockwork or Clockwork()
     streams = _placed(clockwork.offered(contents.streams, notes), options.sensor, contents.stated.sensor, notes)
+    streams, empty_plates = filled_while_empty(streams, options)
     streams, rates, origin, timing = _on_even_clocks(streams, options.rate, clockwork, notes)
     accelerations = {stream.label: stream.values for stream in streams if stream.quantity == "acc"}
     streams = [_converted(one, accelerations.get(one.label), options, rates[_clock_of(one)], notes) for one in streams]
+    streams = emptied(streams, empty_plates)
     if not any(np.isfinite(stream.values).any() for stream in streams):
         raise InputError("A recording holds samples, but every value here is missing. Export the file again.")
     if origin:

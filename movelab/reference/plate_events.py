@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.events import instants, join_events, spans
-from movelab.core.recording import name_of, rate_of
+from movelab.core.recording import EMPTY_PLATE, name_of, rate_of
 from movelab.errors import InputError
-from movelab.io.lab.scene import EMPTY_PLATE, LOADED_PLATE
+from movelab.io.lab.scene import LOADED_PLATE
 from movelab.reference.footfalls import Foot, feet_of
 from movelab.reference.landmarks import Landmarks, is_visible
 from movelab.signal.filters import lowpass

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from movelab.core.recording import UNITS
+from movelab.core.recording import EMPTY_PLATE, UNITS
 from movelab.errors import InputError
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options
 from movelab.io.streams import Stream
@@ -21,8 +21,6 @@ _TURNS = {
     "-x": ((2, 1, 0), (1, 1, -1)),
 }
 UP_AXES = tuple(_TURNS)
-# Under less than this many newtons a plate is empty, and its centre of pressure is noise over noise.
-EMPTY_PLATE = 20.0
 # More than this is a person, and no ringing or drift.
 LOADED_PLATE = 100.0
 _BELOW_FLOOR, _FOOT_HEIGHT, _LEG_LENGTH, _HIGHEST_RISE = -0.15, 0.3, 0.7, 1.2  # m
