@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from movelab.core.recording import INERTIAL
+from movelab.io.formulas import unmarked
 from movelab.io.names import key_of, split_unit, unaccented
 from movelab.io.options import clean_place
 from movelab.io.units import fits, is_unit, quantity_of
@@ -89,6 +90,15 @@ def understand(name: str) -> Column | None:
     """What a column holds, or None if its name is no name of movement data."""
     if len(name) > 200 or not re.search(r"[A-Za-z]", unaccented(name)):
         return None
+    plain = unmarked(name)
+    column = _with_unit(plain)
+    if plain == name or not (column and column.label):
+        return column
+    # The mark shows that a leading dash belongs to the label, and is no separator.
+    return replace(column, label=plain.removesuffix(plain.lstrip("-")) + column.label.lstrip("-"))
+
+
+def _with_unit(name: str) -> Column | None:
     bare, unit = split_unit(name.strip())
     if unit and (re.fullmatch(_AXES, unit.lower()) or _VARIANT.fullmatch(unit)):
         bare, unit = f"{bare} {unit}", ""

@@ -21,9 +21,13 @@ def unmarked(text: str) -> str:
 
 
 def without_marks(table: pd.DataFrame, file: Path) -> pd.DataFrame:
-    """A table as it was before it was exported to `file`. Only CSV is marked."""
+    """A table as it was before it was exported to `file`. A workbook is not marked."""
     if not file.name.lower().endswith((".csv", ".csv.gz")):
         return table
+    return unmarked_table(table)
+
+
+def unmarked_table(table: pd.DataFrame) -> pd.DataFrame:
     plain = table.rename(columns=unmarked)
     for position, dtype in enumerate(table.dtypes):
         if isinstance(dtype, pd.StringDtype):

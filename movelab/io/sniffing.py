@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from movelab.errors import InputError
+from movelab.io.formulas import unmarked
 from movelab.io.names import key_of, split_unit
 from movelab.io.text import first_lines
 from movelab.io.units import is_unit
@@ -53,8 +54,10 @@ class Layout:
     @property
     def comments(self) -> dict[str, str]:
         """What the lines `# key: value` state."""
-        pairs = (re.fullmatch(r"#([^:=]{1,100})[:=](.*)", line) for line in self._plain_lines())
-        return {key_of(pair[1]): pair[2].strip(", ") for pair in pairs if pair}
+        lines = (",".join(map(unmarked, line.split(","))) for line in self._plain_lines())
+        # A key that begins with a sensor's label may hold any character.
+        pairs = (re.fullmatch(r"#(.{1,100} mounting(?=:)|[^:=]{1,100})[:=](.*)", line) for line in lines)
+        return {key_of(unmarked(pair[1].strip())): pair[2].strip(", ") for pair in pairs if pair}
 
     @property
     def fields(self) -> dict[str, str]:

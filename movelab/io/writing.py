@@ -60,11 +60,16 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
 
 def table_text(table: pd.DataFrame) -> str:
     """A table's columns as CSV in which no text is a formula."""
+    return without_formulas(table).to_csv(index=False, lineterminator="\n")
+
+
+def without_formulas(table: pd.DataFrame) -> pd.DataFrame:
+    """A table whose names and cells are marked as text wherever a spreadsheet would run them."""
     safe = table.set_axis([_safe_cell(str(name)) for name in table.columns], axis=1)
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biufmM":
             safe.isetitem(position, table.iloc[:, position].astype(object).map(_safe_cell, na_action="ignore"))
-    return safe.to_csv(index=False, lineterminator="\n")
+    return safe
 
 
 def _safe_cell(cell: object) -> object:

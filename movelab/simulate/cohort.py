@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from movelab.core.files import PathLike, as_path, atomic_write
+from movelab.core.files import PathLike, as_path
 from movelab.core.progress import report
 from movelab.errors import InputError
-from movelab.io.writing import write_csv, write_events
+from movelab.io.writing import write_csv, write_events, write_table
 from movelab.simulate.courses import timed_walk, tug
 from movelab.simulate.disorders import Disorder
 from movelab.simulate.hands import reaction, tapping, tremor
@@ -91,8 +91,7 @@ def write_study(
                 known = {"file": f"{stem}.csv.gz", "person": person, "test": test, "task": task, "visit": visit}
                 rows.append(known | {"group": group, "reference": reference, "age": age} | scores)
         report(number + 1, len(groups))
-    with atomic_write(target / "study.csv") as temporary:
-        pd.DataFrame(rows).to_csv(temporary, index=False, lineterminator="\n")
+    write_table(pd.DataFrame(rows), target / "study.csv")
     return target / "study.csv"
 
 

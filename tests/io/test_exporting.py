@@ -62,7 +62,7 @@ def test_plates_on_their_own_clock_get_their_own_file(tmp_path):
     files = ml.export(recording, tmp_path / "walk.1.csv.gz")
     assert [file.name for file in files] == ["walk.1.csv.gz", "walk.1.plates.csv.gz"]
     back = ml.read(files)
-    assert back.marker.item() == "'=heel"
+    assert back.marker.item() == "=heel"
     for name in ("position", "force", "time", "plate_time"):
         np.testing.assert_allclose(back[name], recording[name], atol=1e-4)
 

@@ -17,6 +17,7 @@ from movelab.core.mounting import BODY_MOUNTING
 from movelab.core.recording import DEVICE_AXES, DIMENSIONS, UNITS, check_recording, rate_of, span_of
 from movelab.errors import InputError
 from movelab.io.lab.bids_files import ANATOMICAL, CHANNEL_TYPES, MISSING, read_json, read_tsv
+from movelab.io.writing import without_formulas
 
 BIDS_VERSION = "1.10.0"
 _SYSTEMS = {"imu": ("acc", "gyr", "mag"), "omc": ("position",), "plate": ("force", "moment", "cop")}
@@ -64,7 +65,9 @@ def write_bids(
     samples = [path for path in files if path.name.endswith("_motion.tsv")]
     if events is not None:
         moved = events.assign(onset=events["onset"] - span_of(recording)[0]).rename(columns={"kind": "trial_type"})
-        table = moved.loc[:, moved.notna().any() | moved.columns.isin(["onset", "duration", "trial_type"])]
+        table = without_formulas(
+            moved.loc[:, moved.notna().any() | moved.columns.isin(["onset", "duration", "trial_type"])]
+        )
         files |= {path.with_name(path.name.replace("_motion.tsv", "_events.tsv")): table for path in samples}
     scans = root.joinpath(*owner, f"{'_'.join(owner)}_scans.tsv")
     rows = [{"filename": f"motion/{path.name}", "acq_time": _acquired(recording)} for path in samples]
@@ -119,7 +122,7 @@ def _system(recording: xr.Dataset, quantities: list[str], system: str, task: str
                 }
                 for axis in DEVICE_AXES
             ]
-    channels = pd.DataFrame(rows)
+    channels = without_formulas(pd.DataFrame(rows))
     sidecar = {
         "TaskName": task,
         "TrackingSystemName": system,

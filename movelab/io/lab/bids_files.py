@@ -15,6 +15,7 @@ from movelab.core.events import check_events
 from movelab.core.mounting import clean_mounting
 from movelab.core.recording import INERTIAL
 from movelab.errors import InputError
+from movelab.io.formulas import unmarked_table
 from movelab.io.lab.marked_events import event_meaning
 from movelab.io.lab.scene import checked_rate, listed, note_turn, up_axis, z_up
 from movelab.io.lab.sheets import Sheet, number_in
@@ -105,7 +106,7 @@ def bids_events(file: Path, trial: str | None, source: str | None) -> pd.DataFra
     found = _applying(file, "events.tsv")
     if not found:
         raise InputError("No events.tsv belongs to this recording. Give a table of events.")
-    text = read_tsv(found[-1])
+    text = unmarked_table(read_tsv(found[-1]))
     table = text.mask(text.isin([MISSING, ""]))
     for name in table:
         numbers = pd.to_numeric(table[name], errors="coerce")
@@ -173,7 +174,7 @@ def _channels(file: Path) -> pd.DataFrame:
         raise InputError(
             f"The columns of a BIDS file are named in {name}_channels.tsv, which is not beside it. Add it."
         )
-    channels = read_tsv(found[-1]).rename(columns=str.lower)
+    channels = unmarked_table(read_tsv(found[-1])).rename(columns=str.lower)
     if lacking := [name for name in ("name", "component", "type", "tracked_point", "units") if name not in channels]:
         raise InputError(f"{found[-1].name} lacks the column(s) {listed(lacking)}, which BIDS requires. Add them.")
     return channels.loc[:, ~channels.columns.duplicated()].assign(type=lambda table: table["type"].str.upper())
