@@ -18,6 +18,7 @@ from movelab.io.reading import READERS, Reader, read, reader_of
 from movelab.io.tables import naming
 
 AUTO = "auto"
+_TOGETHER = 0.5  # s
 _STORED, _DERIVED = "stored", ("markers", "plates")
 
 
@@ -66,14 +67,30 @@ def read_reference(
         cameras = _cameras_in(path, trial) if cameras is None else cameras
         return sync(recording, cameras, markers=markers).apply(events)
     if markers and cameras is None:
-        raise InputError('markers names those to derive events from, but these are stored. Add source="markers".')
+        raise InputError(
+            'markers names those to derive events from, but these are stored. Add source="markers"; in a study, that '
+            "is the column reference_source."
+        )
     events["onset"] += shift
+    if not shift and recording is not None and cameras is not None:
+        events.attrs["notes"] = [*_unsynchronised(check_recording(recording), cameras), *events.attrs.get("notes", [])]
     if recording is None or cameras is not None or isinstance(path, xr.Dataset):
         return events
     # A laboratory's events count from its first frame, as its markers do; a table's are on whatever clock it was given.
     reader = reader_of(existing_file(path))
     keeps_clock = _is_table(reader) or reader.sources or reader.recording
     return on_clock_of(events, check_recording(recording)) if keeps_clock else events
+
+
+def _unsynchronised(recording: xr.Dataset, cameras: xr.Dataset) -> list[str]:
+    """Devices that share a trigger also stop together, so unequal lengths suggest a forgotten offset."""
+    sensed, filmed = span_of(recording)[1], span_of(cameras)[1]
+    if abs(sensed - filmed) <= _TOGETHER:
+        return []
+    return [
+        f"The sensor and the reference were taken to start together, though one ends at {sensed:.1f} s and the other "
+        f'at {filmed:.1f} s. If they did not, give offset="auto" or the offset in seconds.'
+    ]
 
 
 def events_and_cameras(

@@ -90,7 +90,10 @@ class Truth:
             )
         if outside := int((~within & ~is_seen).sum()):
             self.notes.append(f"{outside} of the reference's events lie outside the recording and were not scored.")
-        self.events = EventArrays.of(events[within & ~is_seen])
+        scored = events[within & ~is_seen]
+        if twice := int(scored.duplicated(["onset", "duration", "kind", "side"]).sum()):
+            self.notes.append(f"{twice} of the reference's events repeat another, and each copy counts. Remove them.")
+        self.events = EventArrays.of(scored)
 
     def score(self, kind: str, events: EventArrays) -> Scored:
         """Pair the found events of one kind with the true ones."""
