@@ -12,12 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.display import heading, table_html
+from movelab.core.events import check_events
 from movelab.core.files import PathLike
 from movelab.core.measures import Measure
 from movelab.core.parameters import parameters_of
 from movelab.core.recipe import write_recipe
 from movelab.core.recording import name_of, notes_of, rate_of, span_of, with_notes
-from movelab.core.registry import register
+from movelab.core.registry import is_built_in, register
 from movelab.core.result import Result, chain, unique
 from movelab.core.sensors import TRUNK, choose_sensor
 from movelab.core.workspace import Workspace
@@ -144,6 +145,9 @@ class Method:
         return workspace.remember(self, lambda: self._finish(self._analyse(workspace), workspace.recording))
 
     def _finish(self, result: Result, recording: xr.Dataset) -> Result:
+        if not is_built_in(type(self)):
+            # A user's method may give a plain table, and what builds on it needs the usual columns.
+            result = dataclasses.replace(result, events=check_events(result.events, type(self).__name__))
         notes = [*notes_of(recording), *result.notes]
         if self.finds and not self._parts() and not (result.events["kind"] == self.finds[0]).any():
             notes.append(f"No {self.finds[0].replace('_', ' ')} was found: {self.when_empty}.")

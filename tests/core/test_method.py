@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from support.trunks import bell, clock, trunk
@@ -140,3 +141,12 @@ def test_a_users_text_stays_text_in_a_result():
     html = ml.Result(events=events, tables={SCRIPT: events}, notes=[SCRIPT], attrs={"source": SCRIPT})._repr_html_()
     assert "<script" not in html
     assert "&lt;script&gt;" in html
+
+
+def test_a_users_plain_table_of_events_gets_the_usual_columns(recording):
+    @dataclass(frozen=True, kw_only=True)
+    class _Plain(ml.Method):
+        def run(self, trunk):
+            return ml.Result(events=pd.DataFrame({"onset": [1.0, 2.0], "kind": "jolt"}))
+
+    pd.testing.assert_frame_equal(_Plain()(recording).events, instants("jolt", [1.0, 2.0]))
