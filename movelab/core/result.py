@@ -11,7 +11,7 @@ import xarray as xr
 
 from movelab.core.display import bullet_list, heading, number_text, section, table_html
 from movelab.core.events import join_events, no_events
-from movelab.core.measures import join_measures, measures_table
+from movelab.core.measures import measures_table
 
 if TYPE_CHECKING:
     from movelab.core.method import Method
@@ -71,17 +71,6 @@ class Result:
     def _counts(self) -> str:
         counts = self.events["kind"].value_counts(sort=False)
         return ", ".join(f"{count} {kind}" for kind, count in counts.items())
-
-
-def combine(results: Sequence[Result]) -> Result:
-    """The results of several methods on one recording, as one. Of two items with one name, the later stands."""
-    return Result(
-        events=join_events(result.events for result in results),
-        measures=join_measures(result.measures for result in results),
-        tables={name: table for result in results for name, table in result.tables.items()},
-        signals={name: signal for result in results for name, signal in result.signals.items()},
-        notes=unique(note for result in results for note in result.notes),
-    )
 
 
 def chain(results: Sequence[Result], time: xr.DataArray) -> Result:

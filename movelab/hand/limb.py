@@ -17,11 +17,11 @@ class LimbMethod(Method):
     """A method that does not align its sensor: a hand has no upright, so nothing may depend on the axes."""
 
     #: Whether a gyroscope will do where the recording has no acceleration.
-    takes_gyroscope_alone: ClassVar[bool] = True
+    _takes_gyroscope_alone: ClassVar[bool] = True
 
     def _prepare(self, workspace: Workspace) -> xr.Dataset:
         recording, name = workspace.recording, type(self).__name__
-        needs = ("gyr",) if self.takes_gyroscope_alone and _has_only_gyroscopes(recording) else self.needs
+        needs = ("gyr",) if self._takes_gyroscope_alone and _has_only_gyroscopes(recording) else self.needs
         label, notes = choose_sensor(recording, self.places, needs, name)
         if (rate := rate_of(recording)) < 0.95 * self.lowest_rate:
             raise InputError(

@@ -33,7 +33,7 @@ class RulerDrop(LimbMethod):
     role = "drops"
     finds = ("free_fall",)
     places = ("ruler",)
-    takes_gyroscope_alone = False
+    _takes_gyroscope_alone = False
     lowest_rate = 40.0
     when_empty = "the sensor was never held still, let fall freely and caught"
     reports = (

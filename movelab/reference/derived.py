@@ -13,7 +13,6 @@ from movelab.reference.marker_transfers import marker_transfers
 from movelab.reference.pelvis_turns import pelvis_turns
 from movelab.reference.plate_events import plate_events
 
-SOURCES = ("markers", "plates")
 _LOWEST_RATE = 20.0  # Hz
 
 

@@ -53,8 +53,6 @@ def test_ranges_of_blocks_join_to_the_whole_however_the_file_is_scanned(saved, m
     np.testing.assert_array_equal(np.concatenate([time for time, _ in parts]), whole_time)
     np.testing.assert_array_equal(np.concatenate([values["acc"] for _, values in parts]), whole["acc"])
     assert not logger.notes
-    time, _ = logger.samples(*logger.covering(4.5, 5.5))
-    assert 1 < time[0] <= 4.5 < 5.5 <= time[-1]
     assert logger.duration == pytest.approx(len(ACC) / rate, abs=0.001)
 
 

@@ -53,12 +53,6 @@ class BlockFile(ABC):
     def duration(self) -> float:
         return float((self.blocks["onset"] + self.blocks["count"] * self.blocks["interval"]).max())
 
-    def covering(self, begin: float, end: float) -> tuple[int, int]:
-        """The range of blocks that holds every sample from `begin` to `end` seconds, and the one to either side."""
-        onsets = np.maximum.accumulate(self.blocks["onset"])
-        first, last = np.searchsorted(onsets, [begin, end], side="right")
-        return max(int(first) - 1, 0), min(int(last) + 1, len(onsets))
-
     def samples(self, first: int = 0, last: int | None = None) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The times and each quantity's values in the blocks from `first` up to `last`."""
         blocks = self.blocks[first:last]
