@@ -52,6 +52,11 @@ def ends_of(events: pd.DataFrame) -> np.ndarray:
     return events["onset"].to_numpy() + events["duration"].to_numpy()
 
 
+def edges_of(events: pd.DataFrame) -> np.ndarray:
+    """One row an event: its onset and its end."""
+    return np.column_stack([events["onset"], ends_of(events)])
+
+
 def inside(times: ArrayLike, events: pd.DataFrame, margin: float = 0.0) -> np.ndarray:
     """Which of `times` lie within some event, ends included, once each event is widened by `margin` on both sides."""
     moments = np.asarray(times, dtype=float)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from movelab.core.recording import BODY_AXES
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -31,3 +33,8 @@ def join_measures(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One table. Of two measures with one name, the later stands."""
     joined = pd.concat([measures_table(), *tables])
     return joined[~joined.index.duplicated(keep="last")]
+
+
+def by_axis(name: str, values: np.ndarray | list[np.ndarray]) -> dict[str, np.ndarray]:
+    """The columns `name_v`, `name_ml` and `name_ap` from one triple a row."""
+    return {f"{name}_{axis}": column for axis, column in zip(BODY_AXES, np.reshape(values, (-1, 3)).T, strict=True)}

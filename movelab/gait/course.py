@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of
+from movelab.core.events import edges_of, ends_of
 from movelab.gait.bouts import overlaps
 
 # Pieces of a turn this many seconds apart are one, as in rounding two cones, and a turn this near a halt belongs to it.
@@ -117,7 +117,7 @@ def _course(steps: pd.DataFrame, turns: pd.DataFrame, smallest_turn: float, limi
     return Course(
         start=float(start),
         end=float(end),
-        turns=np.column_stack([within["onset"], ends_of(within)])[angles >= smallest_turn],
+        turns=edges_of(within)[angles >= smallest_turn],
         corners=int(((angles >= _CORNER) & (angles < smallest_turn)).sum()),
         timed_out=timed_out,
     )

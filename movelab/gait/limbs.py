@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
-from movelab.core.events import SIDES, ends_of
+from movelab.core.events import SIDES, edges_of
 from movelab.core.measures import Measure, measures_table
 from movelab.core.recording import rate_of
 from movelab.core.result import Result, series
@@ -72,7 +72,7 @@ def limb_result(recording: xr.Dataset, strides: pd.DataFrame) -> Result:
 def _whole_strides(limb: xr.Dataset, strides: pd.DataFrame, side: str | None) -> np.ndarray:
     """The first and the last sample of that side's strides, or of all if sides are unknown, that miss no sample."""
     own = strides[strides["side"] == side] if side and strides["side"].notna().any() else strides
-    seconds = np.column_stack([own["onset"], ends_of(own)]) - float(limb["time"][0])
+    seconds = edges_of(own) - float(limb["time"][0])
     edges = np.round(seconds * rate_of(limb)).astype(int).clip(0, limb.sizes["time"] - 1)
     missing = np.append(0, np.cumsum(~complete(limb["gyr"].to_numpy())))
     return edges[missing[edges[:, 1] + 1] == missing[edges[:, 0]]]

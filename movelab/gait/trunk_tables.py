@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of
-from movelab.core.recording import BODY_AXES
+from movelab.core.events import edges_of
+from movelab.core.measures import by_axis
 from movelab.gait.lengths import forward_lengths, step_vectors
 from movelab.gait.quality import FEWEST_IN_A_RUN, RUN_COLUMNS, harmonic_ratios, run_values, step_jerks
 from movelab.gait.trunk import TrunkMotion
@@ -22,7 +22,7 @@ def with_trunk_columns(
     """
     times, step_times = steps["onset"].to_numpy(), steps["step_time"].to_numpy()
     step_spans = np.column_stack([np.where(np.isfinite(step_times), np.roll(times, 1), np.nan), times])
-    stride_spans = np.column_stack([strides["onset"], ends_of(strides)])
+    stride_spans = edges_of(strides)
     rows = true_runs(steps["steady"].to_numpy())
     rows = rows[rows[:, 1] - rows[:, 0] >= FEWEST_IN_A_RUN]
     run_spans, counts = times[rows - 1], rows[:, 1] - rows[:, 0]
@@ -45,12 +45,12 @@ def with_trunk_columns(
 
     first = np.searchsorted(times, strides["onset"].to_numpy())
     step_lengths, stride_lengths = forward_lengths(vectors), np.abs(vectors[first + 1] + vectors[first + 2])
-    per_step = {"length": step_lengths, "speed": step_lengths / step_times} | _by_axis("jerk", jerks)
+    per_step = {"length": step_lengths, "speed": step_lengths / step_times} | by_axis("jerk", jerks)
     per_stride = {"length": stride_lengths, "speed": stride_lengths / strides["duration"].to_numpy()}
     per_run = {"onset": run_spans[:, 0], "duration": run_spans[:, 1] - run_spans[:, 0], "steps": counts}
     return {
         "steps": steps.assign(**per_step),
-        "strides": strides.assign(**per_stride, **_by_axis("harmonic_ratio", ratios)),
+        "strides": strides.assign(**per_stride, **by_axis("harmonic_ratio", ratios)),
         "straights": pd.DataFrame(per_run | dict(zip(RUN_COLUMNS, runs.T, strict=True))),
     }
 
@@ -60,7 +60,3 @@ def _within(motion: TrunkMotion, spans: np.ndarray) -> tuple[np.ndarray, np.ndar
     edges = (spans - motion.start) * motion.rate
     rows = np.flatnonzero((edges[:, 0] > -0.5) & (edges[:, 1] < len(motion.acc) - 0.5))
     return rows, edges[rows]
-
-
-def _by_axis(name: str, values: np.ndarray) -> dict[str, np.ndarray]:
-    return {f"{name}_{axis}": column for axis, column in zip(BODY_AXES, values.T, strict=True)}

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import check_events, ends_of
+from movelab.core.events import check_events, edges_of, ends_of
 from movelab.errors import InputError
 from movelab.reference.matching import Matching, match
 
@@ -27,7 +27,7 @@ class EventArrays:
 
     @classmethod
     def of(cls, events: pd.DataFrame) -> "EventArrays":
-        edges = np.column_stack([events["onset"].to_numpy(), ends_of(events)])
+        edges = edges_of(events)
         details = {name: events[name].to_numpy() for name in _DETAILS if name in events}
         return cls(edges, events["kind"].to_numpy(), details)
 

@@ -109,8 +109,3 @@ class Acceleration:
         near = slice(max(first - 1, 0), stop + 1)
         times = np.linspace(start, end, max(_POINTS, stop - first))
         return np.column_stack([np.interp(times, self.time[near], axis) for axis in self.smooth[near].T]) * self.known
-
-
-def by_axis(name: str, values: list[np.ndarray]) -> dict[str, np.ndarray]:
-    """The columns `name_v`, `name_ml` and `name_ap` from one triple a row."""
-    return {f"{name}_{axis}": column for axis, column in zip(BODY_AXES, np.reshape(values, (-1, 3)).T, strict=True)}

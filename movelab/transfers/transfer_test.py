@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import ends_of, of_kind
-from movelab.core.measures import Measure, join_measures, measures_table
+from movelab.core.measures import Measure, by_axis, join_measures, measures_table
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.recording import BODY_AXES
@@ -18,7 +18,7 @@ from movelab.transfers.detector import transfer_table
 from movelab.transfers.lean import CHAIR
 from movelab.transfers.lying import LYING
 from movelab.transfers.rise_transfers import RiseTransfers
-from movelab.transfers.shape import CUTOFF, SPECTRAL_COLUMNS, WAYS, Acceleration, by_axis
+from movelab.transfers.shape import CUTOFF, SPECTRAL_COLUMNS, WAYS, Acceleration
 from movelab.transfers.thigh import on_thigh
 
 _FIVE = 5

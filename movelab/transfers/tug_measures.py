@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from movelab.core.measures import Measure
+from movelab.core.measures import Measure, by_axis
 from movelab.gait.statistics import mean, sd
 from movelab.transfers.course import PHASES, Course
-from movelab.transfers.shape import CUTOFF, WAYS, Acceleration, by_axis
+from movelab.transfers.shape import CUTOFF, WAYS, Acceleration
 
 _WORDS = ("standing up into the walk", "the walk out", "the middle turn", "the walk back", "turning and sitting down")
 # The walk's `turn_...` measures are means over both turns, so the phase needs another name.
