@@ -72,7 +72,8 @@ def compare_sensors(
     check_count("people", people, 3, 1000)
     rng, pieces = generator(seed), {name: list[pd.DataFrame]() for name in models}
     count = 2 * len(_TREMORS) * people if study is None else len(study := check_study(study))
-    total, rows = count + len(channels) * len(models), {}
+    total = count + len(channels) * len(models)
+    rows: dict[tuple[str, str, str], list[float]] = {}
     with progress_bar("Comparing sensors", progress):
         for done, (person, kind, recording) in enumerate(_acted(people, rng) if study is None else _read(study, label)):
             report(done, total)

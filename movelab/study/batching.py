@@ -80,7 +80,8 @@ def batch(
     methods = _methods(table, test, recipe)
     finished, notes = _cache(cache)
     outcomes: dict[int, Outcome] = {}
-    keys, jobs = {}, {}
+    keys: dict[int, str] = {}
+    jobs = {}
 
     def receive(number: int, outcome: Outcome) -> None:
         outcomes[number] = outcome

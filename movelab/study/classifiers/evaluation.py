@@ -120,7 +120,7 @@ def evaluate_leaking(
     `leaks` are any of "rows" (folds ignore the person), "selection" (choices are made on the scoring folds) and
     "copies" (rare classes are duplicated before the split).
     """
-    for leak in (leaks := tuple(listed(leaks))) or [None]:  # type: ignore[list-item]
+    for leak in (leaks := tuple(listed(leaks))) or [None]:
         if leak not in LEAKS:
             raise unknown_name("leak", leak, LEAKS)
     classifier = as_classifier(classifier, settings)
@@ -259,7 +259,8 @@ def _second_rater(cases: Cases, label: str, rater: str, notes: list[str]) -> tup
         notes.append(f"The second rater scored {rated.sum()} of the {len(rated)} cases.")
     truth, theirs = np.take(cases.classes, cases.y)[rated], theirs[rated]
     points = np.union1d(cases.classes, theirs)
-    matrix = confusions(*np.searchsorted(points, [truth, theirs]), np.zeros(len(truth)), len(points))[0]
+    true, said = np.searchsorted(points, [truth, theirs])
+    matrix = confusions(true, said, np.zeros(len(truth)), len(points))[0]
     scores, errors = pd.Series(scores_of(matrix, points.tolist()), dtype=float), np.abs(theirs - truth)
     # The two areas are over one span, even if this rater uses more of the scale.
     scores["error_area"] = 1 - (errors / np.ptp(cases.classes)).clip(max=1).mean()

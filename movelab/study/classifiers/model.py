@@ -229,7 +229,8 @@ def read_model(path: PathLike) -> Model:
         model = Model(
             **{name: facts[name] for name in ("label", "classes", "sensors", "simulated")},
             **{f"_{name}": facts[name] for name in ("across", "seen", "choice")},
-            **{f"_{name}": {key: np.asarray(one) for key, one in stored[name].items()} for name in ("scaling", "rule")},
+            _scaling={key: np.asarray(one) for key, one in stored["scaling"].items()},
+            _rule={key: np.asarray(one) for key, one in stored["rule"].items()},
             classifier=Classifier(**facts["classifier"]),
             scores=pd.DataFrame.from_dict(facts["scores"], "index").rename_axis("score"),
             _features=[Feature(measure, unit, tuple(condition)) for measure, unit, condition in facts["features"]],

@@ -163,7 +163,7 @@ def _svm(x: np.ndarray, y: np.ndarray, strength: float, _: int) -> Arrays:
 def _pairs_vote(rule: Arrays, x: np.ndarray) -> np.ndarray:
     def decide(distances: np.ndarray) -> np.ndarray:
         first_wins = np.exp(-rule["gamma"] * distances) @ rule["weights"] + rule["offsets"] > 0
-        winners = np.where(first_wins, *rule["pairs"].T)
+        winners = np.where(first_wins, rule["pairs"][:, 0], rule["pairs"][:, 1])
         return (winners[..., None] == np.unique(rule["pairs"])).sum(axis=1).argmax(axis=1)
 
     return _in_blocks(x, rule["points"], decide)

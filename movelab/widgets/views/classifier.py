@@ -127,10 +127,12 @@ class ClassifierExplorer(StudyFrame):
         widget = pn.widgets.MultiChoice(
             label=f"{name} (empty is all)", css_classes=[f"choose-{name}"], stylesheets=[_SMALL], **WIDE
         )
-        widget.param.watch(lambda event: self._showing or self._listed(name, event.new), "value")
+        widget.param.watch(lambda event: self._listed(name, event.new), "value")
         return widget
 
     def _listed(self, name: str, chosen: list[str]) -> None:
+        if self._showing:
+            return
         values = [self._classes()[one] for one in chosen] if name == "classes" else chosen
         self.classifier = self._classifier.replace(**{name: values})
 
