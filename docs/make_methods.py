@@ -26,9 +26,9 @@ LEGEND = """\
 
 - A *part* is a parameter whose value is a method. Any method with the same role fits there.
 - A test reports its own measures and those of its parts. A measure without a unit is a count or a ratio.
-- A value outside its range is an `ml.InputError`. `ml.tune` searches the ranges marked †, and others only when named.
+- A value outside its range is an `ml.InputError`. Unless it is given names, `ml.tune` searches only ranges marked †.
 - `Method.preset(name)` sets the listed parameters, and leaves the rest at their defaults.
-- Places are listed with the best first. Another place is analysed too, with a note."""
+- Places are listed with the best first. A lone sensor at another place is analysed too, with a note."""
 
 
 def pages() -> dict[Path, str]:
