@@ -9,6 +9,7 @@ from movelab.core.measures import Measure
 from movelab.core.sensors import place_of
 from movelab.gait.statistics import mean, sd, steady_mean, steady_values
 from movelab.gait.trunk import TrunkMotion, slow_part
+from movelab.signal.arithmetic import integral
 from movelab.signal.heading import angle_between, coarsen
 from movelab.signal.orientation import orientation
 from movelab.signal.peaks import values_at
@@ -80,11 +81,11 @@ def step_vectors(motion: TrunkMotion, edges: np.ndarray, pendulum: float, factor
     covered = np.interp(np.arange(len(acc)), edges.ravel(), marks.ravel())
     modelled = np.gradient(covered) * rate * forward
 
-    measured = _integral(pose.to_earth(acc)[:, :2], rate)
+    measured = integral(pose.to_earth(acc)[:, :2], rate)
     excess = measured - np.column_stack([modelled.real, modelled.imag])
     drift = slow_part(excess, _HORIZONTAL_MEMORY, rate)
     drift += slow_part(excess - drift, _HORIZONTAL_MEMORY, rate)
-    place = _integral(measured - drift, rate) @ np.array([1, 1j])
+    place = integral(measured - drift, rate) @ np.array([1, 1j])
     return values_at(place, edges[:, 1]) - values_at(place, edges[:, 0])
 
 
@@ -100,15 +101,11 @@ def _vaults(motion: TrunkMotion, edges: np.ndarray) -> np.ndarray:
 
     Unlike the range of the height, this gives no length to a dip, as in bending or shifting the weight.
     """
-    velocity = _integral(motion.vertical, motion.rate)
-    height = _integral(velocity - slow_part(velocity, _VERTICAL_MEMORY, motion.rate), motion.rate)
+    velocity = integral(motion.vertical, motion.rate)
+    height = integral(velocity - slow_part(velocity, _VERTICAL_MEMORY, motion.rate), motion.rate)
     heights = values_at(height, np.linspace(edges[:, 0], edges[:, 1], _POINTS))
     rise = (heights - np.linspace(heights[0], heights[-1], _POINTS)).max(axis=0)
     # Twice integrated, an error grows with the square of the time, and bending moves the sensor without a step.
     brisk = np.minimum(1, _LONGEST_VAULT * motion.rate / (edges[:, 1] - edges[:, 0])) ** 2
     up = motion.up[np.clip(np.round(edges).astype(int), 0, len(height) - 1)]
     return rise * brisk / (1 + (angle_between(up[:, 0], up[:, 1]) / _BENDING) ** 2)
-
-
-def _integral(x: np.ndarray, rate: float) -> np.ndarray:
-    return (np.cumsum(x, axis=0) - x / 2) / rate

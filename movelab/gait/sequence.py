@@ -3,6 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
+from movelab.signal.arithmetic import joined_ranges
+
 # After a longer wait, nothing is expected of the next step.
 LONGEST_STEP = 2.0
 _USUAL_STEP, _SLOWEST_RHYTHM = 0.6, 1.4
@@ -54,7 +56,7 @@ def likeliest_walk(
     firsts = np.searchsorted(times, times - LONGEST_STEP)
     counts = np.maximum(np.searchsorted(times, times - shortest, side="right") - firsts, 0)
     later = np.repeat(np.arange(len(times)), counts)
-    earlier = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - firsts, counts)
+    earlier = joined_ranges(firsts, counts)
     step_times, evenness = rhythm
     haste = np.maximum(np.log2(step_times[later] / (times[later] - times[earlier])) - _FREE_HASTE, 0)
     costs = iter((_HASTE_COST * evenness[later] * haste).tolist())

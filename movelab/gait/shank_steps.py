@@ -15,6 +15,7 @@ from movelab.core.result import Result, chain, series
 from movelab.core.sensors import place_of, sensors_with, side_of
 from movelab.core.workspace import Workspace
 from movelab.gait.trunk import slow_part
+from movelab.signal.arithmetic import integral
 from movelab.signal.filters import gaussian
 from movelab.signal.heading import swing_axis
 from movelab.signal.peaks import around_peaks, between_samples, centres_near, highest_within, peaks_with_bases
@@ -110,5 +111,5 @@ def shank_events(shank: xr.Dataset, velocity: np.ndarray, tops: np.ndarray, stri
 
 
 def _pitch(velocity: np.ndarray, rate: float) -> np.ndarray:
-    angle = (np.cumsum(velocity) - velocity / 2) / rate
+    angle = integral(velocity, rate)
     return angle - slow_part(angle, _DRIFT_WINDOW, rate)

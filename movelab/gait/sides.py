@@ -4,6 +4,7 @@ import numpy as np
 
 from movelab.gait.sequence import LONGEST_STEP, usual_steps
 from movelab.gait.trunk import TrunkMotion, slow_part
+from movelab.signal.arithmetic import quotient
 from movelab.signal.filters import gaussian, moving_mean
 from movelab.signal.peaks import ahead, values_at
 
@@ -49,7 +50,7 @@ def side_evidence(motion: TrunkMotion, strikes: np.ndarray) -> np.ndarray:
         vote = np.tanh(values_at(cue, strikes) / (np.abs(size) + noise))
         votes += np.nan_to_num(vote)
         voters += np.isfinite(vote)
-    return votes / np.where(voters > 0, voters, np.nan)
+    return quotient(votes, voters)
 
 
 def _alternate(evidence: np.ndarray, intervals: np.ndarray) -> np.ndarray:

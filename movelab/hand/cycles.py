@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate, ndimage, signal, stats
 
+from movelab.signal.arithmetic import principal_axis
 from movelab.signal.filters import gaussian, highpass
 from movelab.signal.peaks import between_samples, highest_within, spaced
 from movelab.signal.runs import complete
@@ -36,7 +37,7 @@ class Cycles:
 def main_axis(x: np.ndarray, rate: float) -> np.ndarray:
     """The direction of the most quick movement. Slow movement, such as raising the arm, does not count."""
     quick = np.nan_to_num(highpass(x, 1.0, rate, 2))
-    axis = np.linalg.eigh(quick.T @ quick)[1][:, -1]
+    axis = principal_axis(quick)
     return axis * (np.sign(((quick @ axis) ** 3).sum()) or 1)
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from movelab.signal.arithmetic import joined_ranges
+
 # Times are stored rounded, so a difference of exactly the tolerance must not fall out by a rounding error.
 _SLACK = 1e-9
 
@@ -80,4 +82,4 @@ def _candidates(earliest: np.ndarray, latest: np.ndarray, onsets: np.ndarray) ->
     first, last = np.searchsorted(onsets[order], earliest), np.searchsorted(onsets[order], latest, side="right")
     counts = last - first
     rows = np.repeat(np.arange(len(earliest)), counts)
-    return rows, order[np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - first, counts)]
+    return rows, order[joined_ranges(first, counts)]

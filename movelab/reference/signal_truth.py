@@ -15,6 +15,7 @@ from movelab.core.result import Result
 from movelab.core.sensors import TRUNK, choose_sensor
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError
+from movelab.signal.arithmetic import quotient
 
 _FEWEST_SAMPLES = 10
 
@@ -32,9 +33,9 @@ class Fit:
         found, true = (np.nan_to_num(signal.to_numpy()) for signal in (self.found, self.true))
         power, error = (true**2).sum(axis=0), ((found - true) ** 2).sum(axis=0)
         columns = {
-            "correlation": _over((found * true).sum(axis=0), np.sqrt(power * (found**2).sum(axis=0))).clip(-1, 1),
+            "correlation": quotient((found * true).sum(axis=0), np.sqrt(power * (found**2).sum(axis=0))).clip(-1, 1),
             "error_rms": np.sqrt(error / self.true.count("time").to_numpy()),
-            "error_relative": np.sqrt(_over(error, power)),
+            "error_relative": np.sqrt(quotient(error, power)),
         }
         return pd.DataFrame(columns, pd.Index(PLANE, name="axis", dtype="str"))
 
@@ -112,7 +113,3 @@ class SignalTruth:
                 f"{100 * (1 - both.mean()):.2g} % of the samples are missing from one signal, and do not count."
             )
         return Fit(signal.copy(data=found), signal.copy(data=true).assign_attrs(long_name="reference"), notes)
-
-
-def _over(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    return part / np.where(whole > 0, whole, np.nan)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
+from movelab.signal.arithmetic import integral, principal_axis
 from movelab.signal.filters import by_stretch, gaussian, lowpass
 
 _WORKING_RATE = 20.0
@@ -113,7 +114,7 @@ def swing_axis(gyr: np.ndarray) -> np.ndarray:
 
     The leg swings forward faster than it moves back in stance, which gives the sign.
     """
-    axis = np.linalg.eigh(gyr.T @ gyr)[1][:, -1]
+    axis = principal_axis(gyr)
     return axis if np.sum((gyr @ axis) ** 3) >= 0 else -axis
 
 
@@ -144,8 +145,8 @@ def commonest_direction(vectors: np.ndarray, within: float = 30.0) -> np.ndarray
 def _velocity(acceleration: np.ndarray, rate: float, memory: float) -> np.ndarray:
     """The integral, less its drift over more than `memory` seconds."""
     centred = acceleration - gaussian(acceleration, memory, rate)
-    integral = by_stretch(lambda x: (np.cumsum(x) - x / 2) / rate, centred)
-    return integral - gaussian(integral, memory, rate)
+    drifting = by_stretch(lambda x: integral(x, rate), centred)
+    return drifting - gaussian(drifting, memory, rate)
 
 
 def _repetition(windows: np.ndarray, rate: float) -> np.ndarray:
