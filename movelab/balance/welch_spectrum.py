@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from movelab.core.measures import Measure, measures_table
+from movelab.core.measures import Measure, measures_table, power_unit
 from movelab.core.memory import in_memory
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
@@ -33,12 +33,8 @@ _CHANNELS = ("acc", "gyr", "mag", "cop", "force", "moment", "position")
 _SPECTROGRAM_COLUMNS = 600
 
 
-def _squared(unit: str) -> str:
-    return f"{unit}^2" if unit.isalpha() else f"({unit})^2"
-
-
 def _measures(unit: str) -> tuple[Measure, ...]:
-    power = _squared(unit)
+    power = power_unit(unit)
     return (
         Measure("peak_frequency", "Hz", "Frequency of the highest peak."),
         Measure("peak_height", f"{power}/Hz", "Height of that peak."),
@@ -133,7 +129,7 @@ class WelchSpectrum(Method):
         values = spectrum.features(self.lowest_frequency, top)
         values["peak_share"] *= 100
         coords = {"frequency": ("frequency", spectrum.frequency, {"units": "Hz"})}
-        attrs = {"units": f"{_squared(unit)}/Hz", "long_name": "power density"}
+        attrs = {"units": f"{power_unit(unit)}/Hz", "long_name": "power density"}
         peaks = [vars(peak) for peak in spectrum.peaks(self.lowest_frequency, top)]
         return Result(
             measures=measures_table(_measures(unit), values),

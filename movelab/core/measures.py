@@ -38,3 +38,8 @@ def join_measures(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def by_axis(name: str, values: np.ndarray | list[np.ndarray]) -> dict[str, np.ndarray]:
     """The columns `name_v`, `name_ml` and `name_ap` from one triple a row."""
     return {f"{name}_{axis}": column for axis, column in zip(BODY_AXES, np.reshape(values, (-1, 3)).T, strict=True)}
+
+
+def power_unit(unit: str) -> str:
+    """The square of a unit."""
+    return f"{unit}^2" if unit.isalpha() else f"({unit})^2"

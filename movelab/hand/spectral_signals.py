@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from movelab.core.measures import power_unit
 from movelab.core.recording import rate_of
-from movelab.hand.tremor_measures import power_unit
 from movelab.signal.spectra import Spectrum, spectrogram
 
 _COLUMNS = 300

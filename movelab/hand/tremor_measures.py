@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from movelab.core.measures import Measure
+from movelab.core.measures import Measure, power_unit
 from movelab.core.recording import LONG_NAMES, UNITS
 from movelab.hand.oscillation import area_near, fine_spectrum
 from movelab.signal.filters import moving_mean
@@ -21,10 +21,6 @@ _BANDS = {
     "physiological": (8.0, 12.0),
     "fast": (12.0, 20.0),
 }
-
-
-def power_unit(unit: str) -> str:
-    return f"{unit}^2" if unit.isalpha() else f"({unit})^2"
 
 
 def tremor_measures(unit: str) -> tuple[Measure, ...]:
