@@ -42,21 +42,16 @@ def score_dyskinesia(
 ) -> Result:
     """Score each of one person's trials from 0 to 3, and find the episodes of dyskinesia among them.
 
-    Parameters
-    ----------
-    trials, controls
-        Recordings, results of the standing test, or a table with one row a trial and a column for each measure. The
-        controls are healthy people in the same condition.
-    minutes
-        When each trial was made, such as since the dose. Without it, the time since the first recording's `start`.
-    measure
-        What is scored. Tremor is judged by `tremor_share_ml`, or by `tremor_share` if this is a planar measure.
-    method
-        The standing test that is run on recordings. Its tremor removal must keep large, slow movement.
+    Args:
+        trials, controls: Recordings, results of the standing test, or a table with one row a trial and a column for
+            each measure. The controls are healthy people in the same condition.
+        minutes: When each trial was made, such as since the dose. Without it, the time since the first recording's
+            `start`.
+        measure: What is scored. Tremor is judged by `tremor_share_ml`, or by `tremor_share` if this is a planar
+            measure.
+        method: The standing test that is run on recordings. Its tremor removal must keep large, slow movement.
 
-    Returns
-    -------
-    A result with `tables["trials"]` in order of time, `tables["thresholds"]`, and a `dyskinesia` event an episode.
+    The result has `tables["trials"]` in order of time, `tables["thresholds"]`, and a `dyskinesia` event an episode.
     """
     tremor = "tremor_share_ml" if needs_heading(measure) else "tremor_share"
     table = _measured(trials, "trials", [measure, tremor], method or Stand())

@@ -32,16 +32,13 @@ def export(
 ) -> list[Path]:
     """Write for other programs, and give the files of data that were written. Text never becomes a formula.
 
-    Parameters
-    ----------
-    what
-        A table, as CSV or xlsx. A result, or tables by name, as xlsx with a sheet each. A recording, as CSV or BIDS.
-    path
-        A name that ends in .csv, .csv.gz or .xlsx, or the folder of a BIDS data set.
-    format
-        "csv", "xlsx" or "bids"; by default, what `path` ends in.
-    person, task, visit, run, events
-        For BIDS: its sub, task, ses and run, and the events to store beside the samples.
+    Args:
+        what: A table, as CSV or xlsx. A result, or tables by name, as xlsx with a sheet each. A recording, as CSV or
+            BIDS.
+        path: A name that ends in .csv, .csv.gz or .xlsx, or the folder of a BIDS data set.
+        format: "csv", "xlsx" or "bids"; by default, what `path` ends in.
+        person, task, visit, run, events: For BIDS: its sub, task, ses and run, and the events to store beside the
+            samples.
     """
     target = as_path(path)
     format = _format(target, format)

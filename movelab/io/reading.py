@@ -107,29 +107,20 @@ def read(
 
     A long recording opens lazily: its signals are Dask arrays, which are read as they are needed.
 
-    Parameters
-    ----------
-    path
-        A file from a phone, a sensor or a laboratory, or any table as text or in a workbook. The files of a folder, an
-        archive or a list are merged on one clock.
-    sensor
-        Where the sensor was worn, such as "lower_back". In a file with several sensors, the one to keep.
-    mounting
-        Where x, y and z roughly point, such as "up,right,forward".
-    rate
-        Samples a second, for a file without timestamps. One that contradicts a file's timestamps is refused.
-    trial
-        Which trial of a file that holds several, such as "Test11/Trial1".
-    height, sensor_height
-        The person's height, and the sensor's above the floor while they stand, in metres.
-    units
-        Units that the file does not state, or states wrongly, such as {"acc": "g", "gyr": "rad/s", "time": "ms"}.
-    columns
-        What a table's columns hold, where their names do not say, such as {"time": "t", "acc": ["a", "b", "c"]}.
-    date_order
-        "dmy" or "mdy", for dates such as 03/04/2024.
-    time_zone
-        Where the recording was made, such as "Europe/Berlin", so that calendar days follow a clock change.
+    Args:
+        path: A file from a phone, a sensor or a laboratory, or any table as text or in a workbook. The files of a
+            folder, an archive or a list are merged on one clock.
+        sensor: Where the sensor was worn, such as "lower_back". In a file with several sensors, the one to keep.
+        mounting: Where x, y and z roughly point, such as "up,right,forward".
+        rate: Samples a second, for a file without timestamps. One that contradicts a file's timestamps is refused.
+        trial: Which trial of a file that holds several, such as "Test11/Trial1".
+        height, sensor_height: The person's height, and the sensor's above the floor while they stand, in metres.
+        units: Units that the file does not state, or states wrongly, such as {"acc": "g", "gyr": "rad/s", "time":
+            "ms"}.
+        columns: What a table's columns hold, where their names do not say, such as {"time": "t", "acc": ["a", "b",
+            "c"]}.
+        date_order: "dmy" or "mdy", for dates such as 03/04/2024.
+        time_zone: Where the recording was made, such as "Europe/Berlin", so that calendar days follow a clock change.
     """
     options = check_options(
         sensor=sensor,

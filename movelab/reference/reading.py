@@ -36,25 +36,19 @@ def read_reference(
 
     `attrs["notes"]` of derived events says how that was done.
 
-    Parameters
-    ----------
-    path
-        A table of events, a Mobilise-D data.mat, a laboratory's file such as C3D, or such a file already read.
-    trial
-        Which trial of a file that holds several, such as "Test11/Trial1".
-    source
-        "markers" or "plates" to derive events even if some are stored, or "stored" never to derive them. In a
-        Mobilise-D file, "optical" (the default where there is one) or "wearable".
-    offset
-        Seconds added to every onset: the time on the recording's clock at which the reference's clock reads 0. With
-        "auto", `sync` finds it, and the drift, from `recording` and the file's markers.
-    recording
-        The recording that the events belong to. If its file's clock did not start at 0, `read` moved its samples;
-        a table of events on that clock is then moved with them.
-    markers
-        The marker on each landmark whose name is not recognised, as in {"left_heel": "M12", "right_heel": "M13"}.
-    rule
-        For heel strikes from markers: the heel's "lowest" point (the default), or its "furthest" ahead of the pelvis.
+    Args:
+        path: A table of events, a Mobilise-D data.mat, a laboratory's file such as C3D, or such a file already read.
+        trial: Which trial of a file that holds several, such as "Test11/Trial1".
+        source: "markers" or "plates" to derive events even if some are stored, or "stored" never to derive them. In a
+            Mobilise-D file, "optical" (the default where there is one) or "wearable".
+        offset: Seconds added to every onset: the time on the recording's clock at which the reference's clock reads 0.
+            With "auto", `sync` finds it, and the drift, from `recording` and the file's markers.
+        recording: The recording that the events belong to. If its file's clock did not start at 0, `read` moved its
+            samples; a table of events on that clock is then moved with them.
+        markers: The marker on each landmark whose name is not recognised, as in {"left_heel": "M12", "right_heel":
+            "M13"}.
+        rule: For heel strikes from markers: the heel's "lowest" point (the default), or its "furthest" ahead of the
+            pelvis.
     """
     trial = check_options(trial=trial).trial
     shift = None if is_auto(offset) else 0.0 if is_blank(offset) else as_number("offset", offset, 'seconds, or "auto"')

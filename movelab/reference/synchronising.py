@@ -81,14 +81,10 @@ def sync(
 
     A match that is weak, that another offset rivals, or that holds for only a part is refused with the reason.
 
-    Parameters
-    ----------
-    cameras
-        A recording with markers near the sensor, or with force plates that carry the whole person.
-    offset, drift
-        Set by hand, as in `Sync`. They are taken as they are, and `strength` says how well they fit.
-    markers
-        The marker on a landmark whose name is not recognised, as in {"sacrum": "M3"} or {"sensor": "M7"}.
+    Args:
+        cameras: A recording with markers near the sensor, or with force plates that carry the whole person.
+        offset, drift: Set by hand, as in `Sync`. They are taken as they are, and `strength` says how well they fit.
+        markers: The marker on a landmark whose name is not recognised, as in {"sacrum": "M3"} or {"sensor": "M7"}.
     """
     options = pairings(check_recording(recording), check_recording(cameras), markers)
     if offset is not None:

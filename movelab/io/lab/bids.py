@@ -40,12 +40,9 @@ def write_bids(
     Sensors, markers and plates become the tracking systems `imu`, `omc` and `plate`. BIDS has no channel type for a
     force plate, so its channels are MISC. Files of the same person, visit, task and run are replaced.
 
-    Parameters
-    ----------
-    person, task, visit, run
-        BIDS's sub, task, ses and run. Labels are letters and digits.
-    events
-        Saved beside the samples, with `kind` as `trial_type`.
+    Args:
+        person, task, visit, run: BIDS's sub, task, ses and run. Labels are letters and digits.
+        events: Saved beside the samples, with `kind` as `trial_type`.
     """
     recording = check_recording(recording)
     events = None if events is None else check_events(events, "The events table")
