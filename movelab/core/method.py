@@ -15,7 +15,7 @@ from movelab.core.display import heading, table_html
 from movelab.core.events import check_events
 from movelab.core.files import PathLike
 from movelab.core.measures import Measure
-from movelab.core.parameters import parameters_of
+from movelab.core.parameters import check_parameters, parameters_of
 from movelab.core.recipe import write_recipe
 from movelab.core.recording import name_of, notes_of, rate_of, span_of, with_notes
 from movelab.core.registry import is_built_in, register
@@ -71,8 +71,7 @@ class Method:
         return super().__new__(cls)
 
     def __post_init__(self) -> None:
-        for name, declared in parameters_of(self).items():
-            object.__setattr__(self, name, declared.check(getattr(self, name), f"{type(self).__name__}'s {name}"))
+        check_parameters(self)
 
     def __call__(self, recording: xr.Dataset) -> Result:
         return self._apply(Workspace(recording))

@@ -120,6 +120,12 @@ def _declared(cls: type) -> Mapping[str, Parameter]:
     return MappingProxyType({field.name: field.metadata["parameter"] for field in fields})
 
 
+def check_parameters(owner: Any) -> None:
+    """Put each parameter's checked value in place of the given one, while a frozen dataclass is being made."""
+    for name, declared in parameters_of(owner).items():
+        object.__setattr__(owner, name, declared.check(getattr(owner, name), f"{type(owner).__name__}'s {name}"))
+
+
 def all_parameters(method: Any) -> dict[str, Parameter]:
     """The parameters of a method and of its parts, by paths such as "steps.scale"."""
     found = {}

@@ -8,12 +8,12 @@ from scipy.integrate import cumulative_trapezoid
 
 from movelab.core.events import SIDES, spans
 from movelab.core.parameters import parameter
+from movelab.core.settings import Settings
 from movelab.errors import InputError
 from movelab.simulate.body import FOREARM
 from movelab.simulate.curves import KNOT_RATE, coloured, glide, wander
 from movelab.simulate.figure import Figure
 from movelab.simulate.limbs import ARM_JOINTS
-from movelab.simulate.settings import Settings
 
 ARM_STATES = ("rest", "posture", "action")
 # For each kind: its band in Hz, and its share of the full size at rest, in a held posture and in action.

@@ -8,8 +8,8 @@ import tomlkit
 
 from movelab.core.files import PathLike, atomic_write, existing_file
 from movelab.core.parameters import parameter
+from movelab.core.settings import Settings
 from movelab.errors import InputError, unknown_name
-from movelab.simulate.settings import Settings
 
 _FORMAT, _VERSION = "movelab sensor model", 1
 

@@ -1,36 +1,11 @@
 """Checks of what a simulation is asked for."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, Self
 
 import numpy as np
 
-from movelab.core.parameters import parameters_of
 from movelab.errors import InputError, unknown_name
-
-
-class Settings:
-    """A frozen dataclass whose fields are declared with `parameter`, and checked like a method's."""
-
-    def __new__(cls, *_: Any, **values: Any) -> Self:
-        for name in values.keys() - parameters_of(cls).keys():
-            raise unknown_name(f"{cls.__name__} setting", name, parameters_of(cls))
-        return super().__new__(cls)
-
-    def __post_init__(self) -> None:
-        for name, declared in parameters_of(self).items():
-            object.__setattr__(self, name, declared.check(getattr(self, name), f"{type(self).__name__}'s {name}"))
-
-    def replace(self, **values: Any) -> Self:
-        """A copy with these settings changed."""
-        return replace(self, **values)  # type: ignore[type-var]
-
-    def __repr__(self) -> str:
-        values = {name: getattr(self, name) for name in parameters_of(self)}
-        changed = (f"{name}={x!r}" for name, x in values.items() if x != parameters_of(self)[name].default)
-        return f"{type(self).__name__}({', '.join(changed)})"
 
 
 def check(name: str, value: object, low: float, high: float, unit: str) -> None:

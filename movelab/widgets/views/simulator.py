@@ -15,6 +15,7 @@ from movelab.core.events import check_events
 from movelab.core.parameters import parameter
 from movelab.core.recording import DEVICE_AXES, INERTIAL, LONG_NAMES, UNITS, name_of, notes_of, span_of
 from movelab.core.sensors import sensors_with
+from movelab.core.settings import Settings
 from movelab.errors import InputError
 from movelab.io.writing import write_csv, write_events
 from movelab.plots import colours
@@ -25,7 +26,6 @@ from movelab.simulate.body import PLACES
 from movelab.simulate.catalogue import MOVEMENTS
 from movelab.simulate.disorders import as_disorder
 from movelab.simulate.sensor_model import PRESETS, as_model
-from movelab.simulate.settings import Settings
 from movelab.widgets import text
 from movelab.widgets.catalogue import explorer_names
 from movelab.widgets.controls import Controls, NativeControls, PanelControls
