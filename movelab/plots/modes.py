@@ -10,7 +10,7 @@ from bokeh.palettes import Viridis256
 from numpy.typing import ArrayLike
 
 from movelab.balance.tremorous import TREMOR_BAND
-from movelab.core.recording import rate_of
+from movelab.core.recording import rate_of, span_of
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, bands, line, points, trace
 from movelab.signal.spectra import welch
@@ -41,7 +41,7 @@ def sway_chart(curves: Curves, axis: str) -> Chart:
     return Chart(
         layers={name: trace(shown.get(name), label=name, **look) for name, look in LOOKS.items()},
         y_label=f"{axis.upper()} (mm/s²)",
-        x_range=_span(shown["raw"]),
+        x_range=span_of(shown["raw"]),
         y_range=(-reach, reach),
         height=115,
     )
@@ -84,7 +84,7 @@ def modes_chart(modes: xr.DataArray, table: pd.DataFrame) -> Chart:
         layers=layers,
         title="Modes, each on its own scale. The shaded ones are sway; click one to toggle it.",
         rows=[mode_label(mode) for mode in table.to_dict("records")][::-1],
-        x_range=_span(modes),
+        x_range=span_of(modes),
         height=265,
     )
 
@@ -160,10 +160,6 @@ def _line_if(shown: bool, x: ArrayLike, y: ArrayLike, colour: str, **style: Any)
 
 def _about_mean(signal: xr.DataArray) -> xr.DataArray:
     return signal.copy(data=signal.to_numpy() - np.nanmean(signal.to_numpy()))
-
-
-def _span(signal: xr.DataArray) -> tuple[float, float]:
-    return float(signal["time"][0]), float(signal["time"][-1])
 
 
 def _short(value: float) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-import xarray as xr
 
+from movelab.core.recording import span_of
 from movelab.core.result import Result
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, axis_label, bands, line, points, pretty_unit, trace
@@ -37,14 +37,14 @@ def signal_chart(result: Result, stretch: tuple[float, ...], pinned_stretch: tup
         layers[f"axis {axis}"] = trace(about_mean.sel(axis=axis), colour, str(axis), line_width=1, line_alpha=0.8)
     title = f"{signal.attrs['of']}: {signal.attrs['long_name']} about its mean. Drag for a stretch, click for all."
     unit = pretty_unit(signal.attrs["units"])
-    return Chart(layers=layers, title=title, y_label=unit, x_range=_span(signal), height=height, drags=True)
+    return Chart(layers=layers, title=title, y_label=unit, x_range=span_of(signal), height=height, drags=True)
 
 
 def spectrogram_chart(result: Result, highest: float, height: int) -> Chart:
     """Power by time and frequency, from dark to bright over 50 dB."""
     power = result.signals["spectrogram"].sel(window_frequency=slice(highest))
     time, frequency = power["window_time"].to_numpy(), result.signals["spectrogram"]["window_frequency"].to_numpy()
-    span, group = _span(result.signals["signal"]), -(-power.shape[1] // _MOST_ROWS)
+    span, group = span_of(result.signals["signal"]), -(-power.shape[1] // _MOST_ROWS)
     values = np.maximum.reduceat(power.to_numpy(), np.arange(0, power.shape[1], group), axis=1)
     top = np.nanmax(values, initial=0) or 1.0
     decibels = 10 * np.log10(np.maximum(values / top, 10 ** (-_DECIBELS / 10)))
@@ -134,7 +134,3 @@ def same_unit(one: Result, other: Result) -> bool:
         result.signals["spectrum"].attrs["units"] if "spectrum" in result.signals else None for result in (one, other)
     }
     return len(units) == 1 and None not in units
-
-
-def _span(signal: xr.DataArray) -> tuple[float, float]:
-    return float(signal["time"][0]), float(signal["time"][-1])
