@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from movelab.core.events import ends_of, of_kind
+from movelab.core.events import edges_of, of_kind
 from movelab.core.result import Result
 from movelab.hand.tap_tables import slope
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, axis_label, bands, line, points, trace, with_unit
 from movelab.plots.spectra import FREQUENCY, same_unit, spectrogram_chart
+from movelab.signal.arithmetic import principal_axis
 
 _KINDS = {"parkinsonian": (4.0, 6.0), "essential": (5.0, 8.0), "physiological": (8.0, 12.0)}
 
@@ -21,7 +22,7 @@ def along_main_axis(signal: xr.DataArray) -> xr.DataArray:
     """Three axes as one curve, along the direction that moves most."""
     values = signal.to_numpy()
     known = np.nan_to_num(values)
-    axis = np.linalg.eigh(known.T @ known)[1][:, -1]
+    axis = principal_axis(known)
     return signal.isel(axis=0, drop=True).copy(data=values @ axis)
 
 
@@ -68,7 +69,7 @@ def pause_bands(events: pd.DataFrame) -> dict[str, Layer]:
     layers = {}
     for kind, colour in (("hesitation", colours.ORANGE), ("halt", colours.VERMILION)):
         own = of_kind(events, kind)
-        layers[kind] = bands(np.column_stack([own["onset"], ends_of(own)]), colour, kind)
+        layers[kind] = bands(edges_of(own), colour, kind)
     return layers
 
 

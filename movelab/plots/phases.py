@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of, inside, of_kind, spans
+from movelab.core.events import edges_of, ends_of, inside, of_kind, spans
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, bands, bars
 
@@ -44,7 +44,9 @@ def tug_phases(events: pd.DataFrame) -> pd.DataFrame:
 def kind_bands(events: pd.DataFrame, palette: Mapping[str, str], labelled: bool = True) -> dict[str, Layer]:
     """Full-height shading, one layer a kind."""
     return {
-        kind: bands(_edges(events, kind), colour, kind.replace("_", " ") if labelled else "", fill_alpha=0.25)
+        kind: bands(
+            edges_of(of_kind(events, kind)), colour, kind.replace("_", " ") if labelled else "", fill_alpha=0.25
+        )
         for kind, colour in palette.items()
     }
 
@@ -52,13 +54,8 @@ def kind_bands(events: pd.DataFrame, palette: Mapping[str, str], labelled: bool 
 def kind_rows(rows: Mapping[str, pd.DataFrame], palette: Mapping[str, str], span: tuple[float, float]) -> Chart:
     """One row of bars for each table of events, the first lowest, in the colours of the bands."""
     layers = {
-        f"{name} {kind}": bars(_edges(events, kind), row, colour, line_color="white")
+        f"{name} {kind}": bars(edges_of(of_kind(events, kind)), row, colour, line_color="white")
         for row, (name, events) in enumerate(rows.items())
         for kind, colour in palette.items()
     }
     return Chart(layers=layers, rows=list(rows), height=22 * len(rows) + 4, x_range=span)
-
-
-def _edges(events: pd.DataFrame, kind: str) -> np.ndarray:
-    chosen = of_kind(events, kind)
-    return np.column_stack([chosen["onset"], ends_of(chosen)])

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of
+from movelab.core.events import edges_of
 from movelab.plots import colours
 from movelab.plots.chart import Chart, bands
 
@@ -18,6 +17,6 @@ def with_faults(chart: Chart, faults: pd.DataFrame) -> Chart:
     layers = {}
     for kind, colour in _COLOURS.items():
         longest = faults[faults["kind"] == kind].nlargest(_MOST_BANDS, "duration")
-        edges = np.column_stack([longest["onset"], ends_of(longest)])
+        edges = edges_of(longest)
         layers[kind] = bands(edges, colour, kind, line_color=colour, line_alpha=0.35)
     return replace(chart, layers={**layers, **chart.layers})

@@ -3,14 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import ends_of, of_kind
+from movelab.core.events import edges_of, ends_of, of_kind
 from movelab.core.result import Result
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, bands, line, points
-
-
-def edges_of(table: pd.DataFrame) -> np.ndarray:
-    return np.column_stack([table["onset"], ends_of(table)])
 
 
 def turn_bands(result: Result, label: str = "") -> Layer:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from movelab.core.events import check_events, ends_of, join_events, no_events, of_kind
+from movelab.core.events import check_events, edges_of, join_events, no_events, of_kind
 from movelab.errors import InputError
 from movelab.plots import colours
 from movelab.plots.chart import Layer, bands
@@ -60,7 +60,7 @@ class Editor:
         """The events that the mouse can grab, to draw over the signal."""
         events = _or_none(reference)
         chosen = events[self._among(events)]
-        edges = np.column_stack([chosen["onset"].to_numpy(), ends_of(chosen)])
+        edges = edges_of(chosen)
         look = {"line_color": colours.HIT, "line_width": 1.5}
         return {
             "edited spans": bands(edges[edges[:, 1] > edges[:, 0]], colours.HIT, fill_alpha=0.15),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from movelab.core.events import of_kind
+from movelab.core.events import edges_of, of_kind
 from movelab.core.result import Result
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, axis_label, bands, bars, points, trace
@@ -14,7 +14,6 @@ from movelab.plots.phases import TRANSFER_COLOURS, TUG_COLOURS, kind_bands
 from movelab.plots.report.pictures import (
     Picture,
     around,
-    edges_of,
     from_zero,
     shading,
     signal_chart,

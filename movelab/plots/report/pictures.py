@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from movelab.core.events import ends_of, of_kind
+from movelab.core.events import edges_of, ends_of, of_kind
 from movelab.core.result import Result
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, axis_label, bands, bars, points, trace
@@ -53,10 +53,6 @@ def span_of_result(result: Result) -> tuple[float, float] | None:
 def around(events: pd.DataFrame, margin: float) -> tuple[float, float]:
     """From a little before the first event to a little after the last."""
     return float(events["onset"].min()) - margin, float(np.nanmax(ends_of(events))) + margin
-
-
-def edges_of(events: pd.DataFrame) -> np.ndarray:
-    return np.column_stack([events["onset"], ends_of(events)])
 
 
 def shading(result: Result, kind: str, colour: str, label: str = "") -> Layer:
