@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 import pandas as pd
 
 from movelab.core.registry import method_classes
-from movelab.errors import InputError, unknown_name
+from movelab.errors import InputError, shortened, unknown_name
 from movelab.plots.report import page, text
 from movelab.plots.report.single import SIMULATED, method_named_in, recipes_section
 from movelab.plots.report.study_measures import MAIN_MEASURES, Part
@@ -114,11 +114,6 @@ def _cell(value: object) -> str:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
-def _some(names: Iterable[str]) -> str:
-    unique = list(dict.fromkeys(names))
-    return ", ".join(unique[:_MOST_NAMED]) + (f" and {len(unique) - _MOST_NAMED} more" * (len(unique) > _MOST_NAMED))
-
-
 def _recorded(parts: list[Part]) -> page.Html:
     rows = [
         (
@@ -202,3 +197,7 @@ def _recipes(recipes: Iterable[str], parts: list[Part]) -> list[tuple[str, str]]
     tests = {recipe: getattr(method_classes().get(method_named_in(recipe)), "test", "") for recipe in recipes}
     own = [(titles.get(test, ""), recipe) for recipe, test in tests.items() if not test or test in titles]
     return own or [("", recipe) for recipe in tests]
+
+
+def _some(names: Iterable[str]) -> str:
+    return shortened(dict.fromkeys(names), _MOST_NAMED)
