@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from movelab.errors import shortened
+
 _NAME_AND_UNIT = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 
 
@@ -30,7 +32,5 @@ def translated(name: str, synonyms: Mapping[str, str]) -> str | None:
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
-    """Names for a message, which stays short however many and long they are."""
-    every = list(names)
-    more = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(repr(name[:100]) for name in every[:most]) + more
+    """Names from a file for a message, each quoted and cut to a sane length."""
+    return shortened((repr(name[:100]) for name in names), most)

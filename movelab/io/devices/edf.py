@@ -12,7 +12,7 @@ from movelab.core.events import spans
 from movelab.errors import InputError
 from movelab.io.devices.blocks import zone_in
 from movelab.io.lab.marked_events import event_meaning
-from movelab.io.lab.scene import checked_rate, listed
+from movelab.io.lab.scene import checked_rate, listed_labels
 from movelab.io.lab.sheets import number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
@@ -134,10 +134,10 @@ def read_edf(file: Path, options: Options) -> Contents:
     if not triples:
         raise NoMovementError(
             "Of an EDF file, movelab reads inertial signals with three axes, labelled as in 'Accelerometer_X'. This "
-            f"holds {listed(others) or 'only annotations'}."
+            f"holds {listed_labels(others) or 'only annotations'}."
         )
     if others:
-        edf.notes.append(f"Left out the signal(s) {listed(others)}.")
+        edf.notes.append(f"Left out the signal(s) {listed_labels(others)}.")
     onsets, raw = edf.onsets(), iter(edf.stored(used))
     first = float(np.nan_to_num(onsets[0]))
     clocks, streams = dict[int, np.ndarray](), []

@@ -17,7 +17,7 @@ from movelab.core.recording import INERTIAL
 from movelab.errors import InputError
 from movelab.io.formulas import unmarked_table
 from movelab.io.lab.marked_events import event_meaning
-from movelab.io.lab.scene import checked_rate, listed, note_turn, up_axis, z_up
+from movelab.io.lab.scene import checked_rate, listed_labels, note_turn, up_axis, z_up
 from movelab.io.lab.sheets import Sheet, number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
@@ -56,13 +56,13 @@ def read_bids(file: Path, options: Options) -> Contents:
     if not triples:
         raise NoMovementError(
             f"Of BIDS channels, movelab reads {', '.join(CHANNEL_TYPES.values())} with x, y and z, but this has only "
-            f"{listed(list(channels['type'].unique()))} without them. Open another tracking system."
+            f"{listed_labels(list(channels['type'].unique()))} without them. Open another tracking system."
         )
     clock = [int(at) for at in np.flatnonzero(channels["type"] == "LATENCY")[:1]]
     used = [column for columns in triples.values() for column in columns]
     rows, notes = sheet.numbers(start, used + clock), sheet.notes
     if others := list(channels["name"].drop(used + clock)):
-        notes.append(f"Left out the channel(s) {listed(others)}.")
+        notes.append(f"Left out the channel(s) {listed_labels(others)}.")
     values = rows[:, : len(used)].reshape(len(rows), -1, 3)
     values[(values == number_in(str(sidecar.get("MissingValues")))).all(axis=2)] = np.nan
     rate = _rate(sidecar, options)
@@ -176,7 +176,9 @@ def _channels(file: Path) -> pd.DataFrame:
         )
     channels = unmarked_table(read_tsv(found[-1])).rename(columns=str.lower)
     if lacking := [name for name in ("name", "component", "type", "tracked_point", "units") if name not in channels]:
-        raise InputError(f"{found[-1].name} lacks the column(s) {listed(lacking)}, which BIDS requires. Add them.")
+        raise InputError(
+            f"{found[-1].name} lacks the column(s) {listed_labels(lacking)}, which BIDS requires. Add them."
+        )
     return channels.loc[:, ~channels.columns.duplicated()].assign(type=lambda table: table["type"].str.upper())
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from movelab.io.lab.c3d_file import C3D
 from movelab.io.lab.c3d_plates import c3d_plates, plate_axes
 from movelab.io.lab.marked_events import marked_events
-from movelab.io.lab.scene import UP_AXES, checked_rate, in_metres, length_unit, listed, scene_streams, up_axis
+from movelab.io.lab.scene import UP_AXES, checked_rate, in_metres, length_unit, listed_labels, scene_streams, up_axis
 from movelab.io.options import Options
 from movelab.io.streams import Contents
 from movelab.io.text import NoMovementError
@@ -36,8 +36,8 @@ def read_c3d(file: Path, options: Options) -> Contents:
     plates, corners = c3d_plates(c3d, analog, plate_time, factor_of("position", unit), notes)
     if not kept and not plates:
         raise NoMovementError(
-            f"The C3D file holds no markers and no force plate, only {listed([*labels, *c3d.texts('ANALOG:LABELS')])}. "
-            "Export it again with the markers."
+            "The C3D file holds no markers and no force plate, only "
+            f"{listed_labels([*labels, *c3d.texts('ANALOG:LABELS')])}. Export it again with the markers."
         )
     declared = c3d.text("POINT:Y_SCREEN").lower()
     up = _up_from_plates(corners, points) or up_axis(points, declared if declared in UP_AXES else "+z", notes)
@@ -82,7 +82,9 @@ def _markers(c3d: C3D, labels: list[str], notes: list[str]) -> list[int]:
     if written - others - unnamed:
         others |= unnamed
     if others:
-        notes.append(f"Left out the points that are unlabelled or a model's output: {listed(sorted(others)[::-1])}.")
+        notes.append(
+            f"Left out the points that are unlabelled or a model's output: {listed_labels(sorted(others)[::-1])}."
+        )
     return [index for index, label in enumerate(labels) if label not in others]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from movelab.errors import InputError
 from movelab.io.lab.opensim import frame_times
-from movelab.io.lab.scene import LOADED_PLATE, Plate, in_metres, in_units, listed, scene_streams, up_axis
+from movelab.io.lab.scene import LOADED_PLATE, Plate, in_metres, in_units, listed_labels, scene_streams, up_axis
 from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options
 from movelab.io.streams import Contents, Stream
@@ -63,7 +63,7 @@ def _positions(sheet: Sheet, top: int, header: int) -> dict[int, str]:
     if not kept:
         raise NoMovementError("The Motive export holds no positions. Export it again with markers.")
     if found:
-        sheet.notes.append(f"Left out the positions of the type {listed(list(found))}.")
+        sheet.notes.append(f"Left out the positions of the type {listed_labels(list(found))}.")
     return dict(sorted(kept.items()))
 
 
@@ -72,8 +72,8 @@ def _plate(sheet: Sheet, header: int, options: Options) -> Contents:
     names = [name.lower() for name in sheet.cells(header)]
     if not {"mocaptime", "fx", "fy", "fz"} <= set(names):
         raise NoMovementError(
-            f"Of Motive's device files, movelab reads force plates, but this holds {listed(sheet.cells(header)[3:])}. "
-            "Open the take's markers or a plate's file."
+            "Of Motive's device files, movelab reads force plates, but this holds "
+            f"{listed_labels(sheet.cells(header)[3:])}. Open the take's markers or a plate's file."
         )
     rows = sheet.numbers(header + 1, range(len(names)))
     notes, time = sheet.notes, rows[:, names.index("mocaptime")]

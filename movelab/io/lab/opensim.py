@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from movelab.errors import InputError
-from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, listed, scene_streams, up_axis
+from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, listed_labels, scene_streams, up_axis
 from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options
 from movelab.io.streams import Contents
@@ -80,7 +80,7 @@ def read_mot(file: Path, options: Options) -> Contents:
     if not labels:
         raise NoMovementError(
             "Of OpenSim's motion files, movelab reads ground reactions, with columns such as ground_force_vx. This "
-            f"holds a model's output: {listed(names[1:])}. Open the trial's .trc file or its forces."
+            f"holds a model's output: {listed_labels(names[1:])}. Open the trial's .trc file or its forces."
         )
     count = re.search(r"(?im)^\s*(?:nRows\s*=|datarows)\s*(\d{1,12})", "\n".join(sheet.lines[:end]))
     used = [0, *(column for axes in loads.values() for column in axes.values())]

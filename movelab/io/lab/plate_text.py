@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from movelab.errors import InputError
-from movelab.io.lab.scene import LOADED_PLATE, Plate, checked_rate, in_units, listed, scene_streams
+from movelab.io.lab.scene import LOADED_PLATE, Plate, checked_rate, in_units, listed_labels, scene_streams
 from movelab.io.lab.sheets import Sheet, number_in, opening
 from movelab.io.options import Options
 from movelab.io.streams import Contents
@@ -63,7 +63,7 @@ def read_plate_text(file: Path, options: Options) -> Contents:
         raise InputError("The line that names the plate's columns cannot be read. Export the file again.")
     columns, notes = dict(zip(used, sheet.numbers(start, used).T, strict=True)), sheet.notes
     if others := [name for column, name in enumerate(names) if name and column not in used]:
-        notes.append(f"Left out the column(s) {listed(others)}.")
+        notes.append(f"Left out the column(s) {listed_labels(others)}.")
 
     if clock:
         time = _seconds(columns[clock[0]], options.units.get("time", clock[1]), notes)
@@ -116,7 +116,9 @@ def _plate(
         values, units = zip(*(channels.get((quantity, axis), (absent, "")) for axis in "xyz"), strict=True)
         stacked, stated = np.column_stack(values), {re.sub("[-_]", "", unit) for unit in units if unit}
         if quantity not in options.units and len({factor_of(quantity, unit) for unit in stated}) > 1:
-            raise InputError(f"The axes of the {quantity} share a unit, but these have {listed(sorted(stated))}.")
+            raise InputError(
+                f"The axes of the {quantity} share a unit, but these have {listed_labels(sorted(stated))}."
+            )
         unit = options.units.get(quantity) or min(stated, default="") or _unit(quantity, stacked, signals, notes)
         signals[quantity] = in_units(quantity, stacked, unit, options)
     return Plate(label=label, time=time, **signals)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from movelab.core.recording import EMPTY_PLATE, UNITS
-from movelab.errors import InputError
+from movelab.errors import InputError, shortened
 from movelab.io.options import HIGHEST_RATE, LOWEST_RATE, Options
 from movelab.io.streams import Stream
 from movelab.io.units import factor_of
@@ -72,13 +72,13 @@ def unique_labels(labels: Sequence[str], notes: list[str]) -> list[str]:
             label = f"{name}_{number}"
         unique[label] = name
     if renamed := [label for label, name in unique.items() if label != name]:
-        notes.append(f"Numbered the markers whose name repeats: {listed(renamed)}.")
+        notes.append(f"Numbered the markers whose name repeats: {listed_labels(renamed)}.")
     return list(unique)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
-    return ", ".join(name[:40] for name in names[:8]) + more
+def listed_labels(names: Sequence[str]) -> str:
+    """Labels of markers or channels for a message, each cut to a sane length."""
+    return shortened(name[:40] for name in names)
 
 
 def in_metres(points: np.ndarray, stated: str, options: Options, notes: list[str]) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from movelab.io.lab.marked_events import marked_events
-from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, listed, scene_streams, up_axis
+from movelab.io.lab.scene import Plate, checked_rate, in_metres, in_units, listed_labels, scene_streams, up_axis
 from movelab.io.lab.sheets import Sheet, has_line, number_in
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
@@ -44,7 +44,7 @@ def read_vicon(file: Path, options: Options) -> Contents:
     }
     notes, first = sheet.notes, _first_time(sheet, titles)
     if unread := [name for name in titles if name != "events" and not sections.get(name)]:
-        notes.append(f"Left out the section(s) {listed(unread)}.")
+        notes.append(f"Left out the section(s) {listed_labels(unread)}.")
     time, points, labels = None, None, []
     if (section := sections.get("trajectories")) and (triples := _triples(sheet, section)):
         time, values = _samples(sheet, section, triples, first)
@@ -54,7 +54,7 @@ def read_vicon(file: Path, options: Options) -> Contents:
     if not (labels or plates or sensors):
         raise NoMovementError(
             f"Of a Vicon export, movelab reads trajectories, force plates and inertial sensors, but this has only "
-            f"{listed(list(titles))} without them. Export it again with Trajectories."
+            f"{listed_labels(list(titles))} without them. Export it again with Trajectories."
         )
     if first:
         notes.append(f"Time counts from the first frame, which is {first:g} s into the capture.")
@@ -143,7 +143,7 @@ def _devices(
         return [], []
     triples = [one for one in _triples(sheet, section) if one[0].rpartition(" - ")[2].lower() in _OUTPUTS]
     if others := [name for name in sheet.cells(section.header - 1) if name and name not in {t[0] for t in triples}]:
-        sheet.notes.append(f"Left out the device outputs {listed(others)}.")
+        sheet.notes.append(f"Left out the device outputs {listed_labels(others)}.")
     if not triples:
         return [], []
     time, values = _samples(sheet, section, triples, first)
@@ -161,5 +161,5 @@ def _devices(
                 plates.append((device, {}))
             plates[-1][1][quantity] = in_units(quantity, values[:, index], unit or _PLATE_UNITS[quantity], options)
     if plates:
-        sheet.notes.append(f"The plates are numbered in this order: {listed([device for device, _ in plates])}.")
+        sheet.notes.append(f"The plates are numbered in this order: {listed_labels([device for device, _ in plates])}.")
     return [Plate(label=str(at), time=time, **signals) for at, (_, signals) in enumerate(plates, 1)], sensors
