@@ -31,6 +31,7 @@ from movelab.signal.heading import (
     unit,
     walking_evidence,
 )
+from movelab.signal.turning import unit_doubt
 
 _LEGS = ("thigh", "shank", "foot")
 LIMBS = (*_LEGS, "wrist", "hand", "finger")
@@ -82,6 +83,8 @@ def align_sensor(sensor: xr.Dataset) -> xr.Dataset:
     stated = mounting_matrix(mounting) if mounting else None
     if "acc" in sensor and sensor["gravity"].item():
         up, forward = _directions(sensor, stated)
+        if "gyr" in sensor and (doubt := unit_doubt(sensor["gyr"].data, sensor["acc"].data, rate_of(sensor))):
+            sensor = with_notes(sensor, doubt)
     elif stated is not None:
         note = "The signal holds no gravity, so the stated mounting was taken as it is, without levelling."
         up, forward = _Direction(stated[0], "mounting", note), _Direction(stated[2], "mounting")

@@ -25,6 +25,7 @@ from movelab.core.recording import (
     rate_of,
 )
 from movelab.signal.faults import clipped_runs, survey
+from movelab.signal.turning import unit_doubt
 
 # Just under the smallest ranges that sensors are made with, 1.5 g and 125 deg/s.
 _SMALLEST_RANGE = {"acc": 1.4 * G, "gyr": 115.0}
@@ -102,6 +103,7 @@ def quality(recording: xr.Dataset) -> Quality:
     intervals = pd.Series(attrs.get("interval_counts", []), index=middles, dtype=int, name="count")
     guesses = [note for note in notes if _GUESS.search(note)]
     flags = dict([*_clock_flags(timing, intervals), *_channel_flags(channels), *_gravity_flags(recording, channels)])
+    flags |= _gyroscope_flag(recording)
     events = join_events(found)
     return Quality(
         source=name_of(recording),
@@ -182,6 +184,18 @@ def _gravity_flags(recording: xr.Dataset, channels: pd.DataFrame) -> Iterator[tu
     ]
     if off:
         yield "calibration", f"Gravity is {G:.3g} m/s^2, but at rest {' and '.join(off)}."
+
+
+def _gyroscope_flag(recording: xr.Dataset) -> dict[str, str]:
+    if "gyr" not in recording or "acc" not in recording:
+        return {}
+    gyr, acc, rate = recording["gyr"].data, recording["acc"].data, rate_of(recording)
+    doubts = [
+        f"{label}: {doubt}"
+        for at, label in enumerate(recording["sensor"].to_numpy())
+        if recording["gravity"][at] and (doubt := unit_doubt(gyr[:, at], acc[:, at], rate))
+    ]
+    return {"gyroscope_unit": " ".join(doubts)} if doubts else {}
 
 
 def verdict(report: Quality) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from movelab.core.recording import G
 from movelab.errors import InputError, unknown_name
+from movelab.signal.turning import turning_scale
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 FACTORS = {
@@ -125,33 +126,6 @@ def guess_unit(quantity: str, values: np.ndarray, rate: float, acc: np.ndarray |
     if quantity == "mag":
         return "a.u.", "it is kept as the device wrote it"
     raise unstated_unit(quantity)
-
-
-def turning_scale(gyr: np.ndarray, acc: np.ndarray, rate: float) -> float:
-    """Radians that gravity turns for each unit that the gyroscope integrates to; NaN unless the two clearly agree.
-
-    Seen from the sensor, gravity's direction u changes at u x omega. Both sides are averaged over a second, which takes
-    out most of the body's own acceleration.
-    """
-    span = max(2, round(rate))
-    whole = np.isfinite(gyr + acc).all(axis=1)
-    gyr, acc = gyr[whole][:500_000], acc[whole][:500_000]
-    if len(acc) < 4 * span:
-        return math.nan
-
-    def averaged(values: np.ndarray) -> np.ndarray:
-        total = np.cumsum(values, axis=0)
-        return (total[span:] - total[:-span]) / span
-
-    gravity = averaged(acc)
-    spin = gyr[span // 2 + 1 :][: len(gravity)]
-    predicted = averaged(np.cumsum(np.cross(gravity, spin), axis=0) / rate)
-    seen = gravity[span // 2 + 1 :][: len(predicted)]
-    # Taking out the mean change takes out the gyroscope's bias.
-    predicted, seen = (change - change.mean(axis=0) for change in (x[span:] - x[:-span] for x in (predicted, seen)))
-    agreement, power = float((predicted * seen).sum()), float((predicted**2).sum())
-    tilts = np.sqrt((seen**2).sum(axis=1).mean()) > 0.01 * np.linalg.norm(gravity, axis=1).mean()
-    return agreement / power if tilts and agreement > 0.7 * math.sqrt(power * (seen**2).sum()) else math.nan
 
 
 def unstated_unit(quantity: str) -> InputError:

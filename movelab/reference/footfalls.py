@@ -56,6 +56,8 @@ def footfalls(body: Landmarks, rule: str | None, notes: list[str]) -> pd.DataFra
     if not feet:
         notes.append("No marker on a heel or an ankle was recognised, so there are no heel strikes.")
         return join_events([])
+    if len(feet) == 1:
+        notes.append(f"Only the {next(iter(feet))} foot's markers were recognised, so extra steps cannot be counted.")
     if not body.has(*(f"{side}_heel" for side in feet)):
         # An ankle is lowest only when the foot is flat, but it is furthest ahead when the heel is.
         rule = rule or ("lowest" if body.sacrum is None else "furthest")

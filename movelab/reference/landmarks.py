@@ -20,6 +20,8 @@ LONGEST_GAP = 0.1
 _SUPPORT = 5  # frames on each side of a gap
 # A marker faster than this, in m/s, has been mistaken for another.
 _FASTEST = 12.0
+# Nobody is filmed this many metres above the floor.
+_HIGHEST = 20.0
 _PAIRS = ("asis", "psis", "hip")
 _PELVIS = ("left_asis", "right_asis", "left_psis", "right_psis", "sacrum")
 
@@ -35,6 +37,12 @@ class Landmarks:
         self.time = cameras["time"].to_numpy()
         self._all = [str(label) for label in cameras["marker"].to_numpy()]
         self._positions = cameras["position"].to_numpy()
+        heights = np.abs(self._positions[..., 2][np.isfinite(self._positions[..., 2])])
+        if heights.size and (height := np.median(heights)) > _HIGHEST:
+            raise InputError(
+                f"Markers are in metres above the floor, but in {self.name} they are typically {height:.0f} high. If "
+                'those are millimetres, read the file with units={"position": "mm"}.'
+            )
         ever_seen = np.isfinite(self._positions).all(axis=2).any(axis=0)
         usable = {*np.array(self._all)[ever_seen], *(map(str, named.values()) if isinstance(named, Mapping) else ())}
         #: The marker on each landmark.

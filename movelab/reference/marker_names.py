@@ -87,4 +87,6 @@ def _checked(named: Mapping[str, str] | None, labels: Sequence[str]) -> dict[str
             raise unknown_name("landmark", landmark, LANDMARKS)
         if label not in labels:
             raise unknown_name("marker", label, labels)
+        if landmark.startswith("left_") and named.get(other := landmark.replace("left_", "right_")) == label:
+            raise InputError(f"Each side has its own marker, but {label!r} is both {landmark} and {other}. Change one.")
     return dict(named)

@@ -42,3 +42,12 @@ def test_what_is_wrong_with_a_call_is_named(walk):
     ]:
         with pytest.raises(ml.InputError, match=message):
             ml.analyze(*arguments, **options)
+
+
+@pytest.mark.parametrize(("factor", "advice"), [(1, ""), (np.pi / 180, '"rad/s"'), (180 / np.pi, '"deg/s"')])
+def test_a_gyroscope_in_the_wrong_unit_is_noted(factor, advice):
+    recording = ml.samples.load("transfers")[0].sel(sensor=["lower_back"])
+    recording = recording.assign(gyr=recording["gyr"].copy(data=factor * recording["gyr"].data))
+    notes = [note for note in ml.analyze(recording, "transfers").notes if "gyroscope" in note]
+    assert [advice in note for note in notes] == [True] * bool(advice)
+    assert ("gyroscope_unit" in ml.quality(recording).flags) == bool(advice)
