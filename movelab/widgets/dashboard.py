@@ -25,6 +25,7 @@ from movelab.widgets.uploads import LIMIT_MB, Dropper, Uploads
 
 _BAR = {"background": "#F1F4F7", "border-bottom": "1px solid #D5DBE1"}
 _INLINE = ".bk-input-group {flex-direction: row; align-items: center; gap: 6px} label {color: #555; margin: 0}"
+_OTHER_TEST = "If this is a recording of another test, choose that test in the explorer menu."
 _UNDER_FILES = '{} under "Open your files".'
 # What a visitor does in place of the Python that a message advises.
 _WAYS = {
@@ -228,7 +229,8 @@ class Dashboard:
             self.explorer, self._name, self._source, self._opened = explorer, name, source, opened
             self._page.objects, self._picking.objects, self._picker = [explorer.__panel__()], [], None
             self._waiting_reference = self._waiting_reference if source.sample else None
-            self._say(truth.problem)
+            unfit = source.files and explorer.method is not None and explorer.result is None and explorer.message
+            self._say(truth.problem or (_OTHER_TEST if unfit else ""), problem=bool(truth.problem))
             self._facts.show(source.options)
             self._trials.visible = len(trials) > 1
             self._set(self._trials, trials, opened.recording.attrs.get("trial", source.options.get("trial")))

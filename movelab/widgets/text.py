@@ -26,9 +26,9 @@ ul {margin: 2px 0; padding-left: 18px}
 """
 
 # Notes that the user must not have to look for, since they change what the figures mean.
-_CAUTION = re.compile(
-    r"^No [\w -]+ was found: |: check the result\.$|as in (walking or )?tapping|measured nothing|of healthy people"
-)
+_MISFIT = re.compile(r": check the result\.$|as in (walking or )?tapping|measured nothing")
+_NOTHING_FOUND = re.compile(r"^No [\w -]+ was found: |^No test at ")
+_HARMLESS, _PLACE_ASSUMED = "of healthy people", "place is not given"
 
 
 class _Text(pn.pane.HTML):
@@ -108,7 +108,12 @@ def measures(result: Result, pinned: Result | None) -> str:
 
 
 def cautions(items: Sequence[str]) -> str:
-    return banner(" ".join(item for item in items if _CAUTION.search(item)), problem=True)
+    """The notes to show above the charts. A wrong guess of the sensor's place is a common reason to find nothing."""
+    if misfits := list(filter(_MISFIT.search, items)):
+        return banner(" ".join(misfits), problem=True)
+    nothing = list(filter(_NOTHING_FOUND.search, items))[:1]
+    others = [item for item in items if _HARMLESS in item or (nothing and _PLACE_ASSUMED in item)]
+    return banner(" ".join(nothing + others), problem=False)
 
 
 def notes(items: Sequence[str]) -> str:

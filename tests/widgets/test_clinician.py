@@ -72,6 +72,21 @@ def test_a_recording_of_another_test_is_pointed_out_above_the_charts(page):
     assert "needs a person who stays in place" in page.explorer._cautions.object
     page._explorers.value = "tug"
     assert "was found" in page.explorer._cautions.object
+    assert "State it under" in page.explorer._cautions.object
+    drop(
+        page,
+        "recording",
+        "wrist.csv",
+        b"time [s],gyr_x [deg/s],gyr_y [deg/s],gyr_z [deg/s]\n"
+        + b"".join(b"%g,1,%d,3\n" % (n / 50, n % 7) for n in range(500)),
+    )
+    assert "explorer menu" in page._banner.object
+
+
+@pytest.mark.parametrize("start", [b"%PDF-1.4\n", b"\x89PNG\r\n\x1a\n"])
+def test_a_letter_or_a_picture_is_not_called_a_damaged_recording(page, start):
+    drop(page, "recording", "letter", start + bytes(range(256)) * 20)
+    assert "this is a PDF" in page._banner.object or "this is a picture" in page._banner.object
 
 
 def test_what_is_the_matter_is_never_cut_from_a_note():

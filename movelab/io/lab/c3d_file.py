@@ -22,6 +22,9 @@ _HEADER_EVENTS, _EVENTS_KEY = 18, 12345
 
 
 def is_c3d(head: bytes) -> bool:
+    # The key is the letter P, which is also the second byte of a PDF and of a PNG.
+    if head.startswith((b"%PDF", b"\x89PNG")):
+        return False
     if len(head) < _BLOCK or head[1] != _KEY or head[0] < 2 or b"\0" not in head[2:24]:
         return False
     processor = head[(head[0] - 1) * _BLOCK + 3 :][:1]
