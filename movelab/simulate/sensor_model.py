@@ -11,7 +11,7 @@ from movelab.core.parameters import parameter
 from movelab.core.settings import Settings
 from movelab.errors import InputError, unknown_name
 
-_FORMAT, _VERSION = "movelab sensor model", 1
+_FORMAT, FORMAT_VERSION = "movelab sensor model", 1
 
 Triple = tuple[float, ...]
 _ZERO: Triple = (0.0, 0.0, 0.0)
@@ -84,14 +84,16 @@ class SensorModel(Settings):
             raise InputError(f"A sensor model is a TOML file, but {file.name} is not: {error}.") from error
         if stored.pop("format", None) != _FORMAT:
             raise InputError(f'A sensor model has the line format = "{_FORMAT}", but {file.name} does not.')
-        if (version := stored.pop("version", None)) != _VERSION:
-            raise InputError(f"This movelab reads version {_VERSION}, but {file.name} has {version!r}. Update movelab.")
+        if (version := stored.pop("version", None)) != FORMAT_VERSION:
+            raise InputError(
+                f"This movelab reads version {FORMAT_VERSION}, but {file.name} has {version!r}. Update movelab."
+            )
         return SensorModel(**stored)
 
     def save(self, path: PathLike) -> None:
         """Write the model as TOML."""
         with atomic_write(path) as temporary:
-            temporary.write_text(tomlkit.dumps({"format": _FORMAT, "version": _VERSION} | asdict(self)))
+            temporary.write_text(tomlkit.dumps({"format": _FORMAT, "version": FORMAT_VERSION} | asdict(self)))
 
 
 # From Carissimo's thesis, which gives no noise for the last two: they have the wearable's.

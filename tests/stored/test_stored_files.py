@@ -9,6 +9,8 @@ import xarray as xr
 import movelab as ml
 from movelab.core import recipe
 from movelab.io.stored import container
+from movelab.simulate import sensor_model
+from movelab.study.classifiers import model
 
 HERE = Path(__file__).parent
 
@@ -16,6 +18,8 @@ HERE = Path(__file__).parent
 def test_each_format_version_has_its_file():
     names = [f"{kind}-{n + 1}.nc" for kind in ("recording", "result") for n in range(container.FORMAT_VERSION)]
     names += [f"recipe-{n + 1}.toml" for n in range(recipe.FORMAT_VERSION)]
+    names += [f"sensor-model-{n + 1}.toml" for n in range(sensor_model.FORMAT_VERSION)]
+    names += [f"model-{n + 1}.skops" for n in range(model.FORMAT_VERSION)]
     assert [name for name in names if not (HERE / name).is_file()] == []
 
 
@@ -65,3 +69,9 @@ def test_a_result_of_version_1():
 def test_a_recipe_of_version_1():
     method = ml.read_recipe(HERE / "recipe-1.toml")
     assert (type(method), method.scale) == (ml.gait.WaveletSteps, 0.1)
+
+
+def test_a_sensor_model_of_version_1():
+    stored = ml.simulate.SensorModel.read(HERE / "sensor-model-1.toml")
+    assert (stored.rate, stored.bits, stored.acc_range, stored.gyroscope) == (128, 16, 8, False)
+    assert (stored.acc_bias, stored.acc_noise) == ((1, -2, 3), 180)
