@@ -10,7 +10,7 @@ from movelab._version import __version__
 from movelab.errors import InputError
 
 if TYPE_CHECKING:
-    from movelab import balance, classify, daily, gait, hand, samples, signal, simulate, stats, transfers
+    from movelab import balance, classify, course, daily, gait, hand, samples, signal, simulate, stats, transfers
     from movelab.analysis import analyze
     from movelab.core.alignment import align
     from movelab.core.measures import Measure
@@ -47,6 +47,7 @@ __all__ = [
     "batch",
     "classify",
     "compare",
+    "course",
     "daily",
     "dashboard",
     "explore",
@@ -84,6 +85,7 @@ __getattr__, __dir__ = lazy_names(
         "batch": "study.batching",
         "classify": "classify",
         "compare": "reference.comparison",
+        "course": "course",
         "daily": "daily",
         "dashboard": "widgets.dashboard",
         "explore": "widgets.catalogue",

@@ -8,6 +8,8 @@ from scipy.spatial.transform import Rotation
 from movelab.errors import InputError
 from movelab.signal.runs import finite_runs
 
+__all__ = ["orientation"]
+
 _GRAVITY = np.array([0.0, 0.0, 9.80665])
 
 
