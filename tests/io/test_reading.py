@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from support.tables import notes
 
 from movelab.core.recording import G, make_recording
 from movelab.errors import InputError
@@ -41,10 +42,6 @@ def opened(tmp_path):
         return read(path, **options)
 
     return open_
-
-
-def notes(recording):
-    return " ".join(recording.notes)
 
 
 def test_a_clean_table_is_read_as_it_is(opened):
