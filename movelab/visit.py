@@ -15,7 +15,7 @@ from movelab.core.local_time import local_start
 from movelab.core.method import Method
 from movelab.core.recording import check_recording, name_of, span_of
 from movelab.core.result import Result
-from movelab.core.sensors import side_of
+from movelab.core.sensors import sensors_of, side_of
 from movelab.errors import InputError, unknown_name
 from movelab.gait.timed_walk import TimedWalk
 from movelab.io.marker_log import OTHER, read_marker_log
@@ -84,8 +84,8 @@ class Cut:
         part = recording.sel(clocks).assign_attrs(source=f"{name_of(recording)}: {self.title}")
         if self.sensors is None:
             return part
-        if unknown := set(self.sensors) - set(_sensors(recording)):
-            raise unknown_name("sensor", unknown.pop(), _sensors(recording))
+        if unknown := set(self.sensors) - set(sensors_of(recording)):
+            raise unknown_name("sensor", unknown.pop(), sensors_of(recording))
         return part.sel(sensor=list(self.sensors))
 
     def method(self, recipes: Recipes) -> Method:
@@ -223,14 +223,10 @@ def _log_notes(log: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
     return notes + [f"{tests.index[at]!r} and {tests.index[at + 1]!r} overlap." for at in shared]
 
 
-def _sensors(recording: xr.Dataset) -> list[str]:
-    return [str(label) for label in recording["sensor"].to_numpy()] if "sensor" in recording.dims else []
-
-
 def _on_named_side(title: str, test: str, recording: xr.Dataset) -> tuple[str, ...] | None:
     """For "tapping, left", the sensors that are not on the right. None is all of them."""
     sides = [side for side in SIDES if side in plain(title).split()]
     if test not in _ONE_SIDED or len(sides) != 1:
         return None
-    kept = tuple(label for label in _sensors(recording) if side_of(label) in (None, sides[0]))
-    return kept if len(kept) < len(_sensors(recording)) else None
+    kept = tuple(label for label in sensors_of(recording) if side_of(label) in (None, sides[0]))
+    return kept if len(kept) < len(sensors_of(recording)) else None

@@ -17,7 +17,7 @@ from movelab.core.recording import (
     rate_of,
     with_notes,
 )
-from movelab.core.sensors import TRUNK, one_sensor, place_of
+from movelab.core.sensors import TRUNK, one_sensor, place_of, sensors_of
 from movelab.errors import InputError
 from movelab.signal.heading import (
     Evidence,
@@ -60,7 +60,7 @@ def align(recording: xr.Dataset) -> xr.Dataset:
     channels = [channel for channel in INERTIAL if channel in checked]
     if not channels:
         raise InputError(f"Only inertial sensors can be aligned, and {name_of(checked)} has none.")
-    labels = [str(label) for label in checked["sensor"].to_numpy()]
+    labels = sensors_of(checked)
     sensors = [align_sensor(one_sensor(checked, label)) for label in labels]
     aligned = checked.copy(deep=True).assign_coords(axis=BODY_AXES)
     for channel in channels:
@@ -94,8 +94,7 @@ def align_sensor(sensor: xr.Dataset) -> xr.Dataset:
             f'with gravity, or state where x, y and z point, as in read(..., mounting="{BODY_MOUNTING}").'
         )
     rotation = _rotation(up, forward)
-    turned = sensor.assign({name: sensor[name].copy(data=sensor[name].to_numpy() @ rotation.T) for name in sensor})
-    turned = turned.assign_coords(axis=BODY_AXES).assign_attrs(heading=forward.source)
+    turned = rotated(sensor, rotation).assign_coords(axis=BODY_AXES).assign_attrs(heading=forward.source)
     return with_notes(turned, *(direction.note for direction in (up, forward) if direction.note))
 
 
@@ -105,6 +104,11 @@ def trunk_axes(postures: np.ndarray, walking: Evidence, mounting: str) -> tuple[
     up = _up(postures, walking, stated)
     forward = _forward(up.vector, stated, walking, None)
     return _rotation(up, forward), up.source, forward.source, [one.note for one in (up, forward) if one.note]
+
+
+def rotated(sensor: xr.Dataset, rotation: np.ndarray) -> xr.Dataset:
+    """Every channel of one sensor on the axes that are the rows of `rotation`."""
+    return sensor.assign({name: sensor[name].copy(data=sensor[name].to_numpy() @ rotation.T) for name in sensor})
 
 
 def _rotation(up: _Direction, forward: _Direction) -> np.ndarray:

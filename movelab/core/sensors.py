@@ -23,12 +23,17 @@ def side_of(label: str) -> str | None:
     return None if place_of(label) == label else label.partition("_")[0]
 
 
+def sensors_of(recording: xr.Dataset) -> list[str]:
+    """Every sensor's label, in the recording's order."""
+    return [str(label) for label in recording["sensor"].to_numpy()] if "sensor" in recording.dims else []
+
+
 def sensors_with(recording: xr.Dataset, channels: Sequence[str]) -> list[str]:
     """The sensors that have at least one sample of each of the channels."""
     if "sensor" not in recording.dims or not set(channels) <= set(recording.data_vars):
         return []
     present = [[_has_sample(one) for one in recording[channel].data.swapaxes(0, 1)] for channel in channels]
-    return [str(label) for i, label in enumerate(recording["sensor"].to_numpy()) if all(has[i] for has in present)]
+    return [label for i, label in enumerate(sensors_of(recording)) if all(has[i] for has in present)]
 
 
 def _has_sample(signal: np.ndarray) -> bool:

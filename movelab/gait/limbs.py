@@ -12,7 +12,7 @@ from movelab.core.events import SIDES, edges_of
 from movelab.core.measures import Measure, measures_table
 from movelab.core.recording import rate_of
 from movelab.core.result import Result, series
-from movelab.core.sensors import one_sensor, place_of, sensors_with, side_of
+from movelab.core.sensors import one_sensor, place_of, sensors_of, sensors_with, side_of
 from movelab.gait.statistics import mean
 from movelab.gait.trunk import slow_part
 from movelab.signal.filters import lowpass
@@ -46,7 +46,7 @@ LIMB_MEASURES = tuple(measure for name in _QUANTITIES for measure in _measures_o
 
 def limb_result(recording: xr.Dataset, strides: pd.DataFrame) -> Result:
     """The measures of the places that have a sensor, over the steady strides, with each limb's pitch."""
-    labels = [label for label in map(str, recording["sensor"].to_numpy()) if place_of(label) in _CUTOFFS]
+    labels = [label for label in sensors_of(recording) if place_of(label) in _CUTOFFS]
     if not labels:
         return Result()
     usable = sensors_with(recording.sel(sensor=labels), ["gyr"])

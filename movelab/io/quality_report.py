@@ -24,6 +24,7 @@ from movelab.core.recording import (
     notes_of,
     rate_of,
 )
+from movelab.core.sensors import sensors_of
 from movelab.signal.faults import clipped_runs, survey
 from movelab.signal.turning import unit_doubt
 
@@ -174,7 +175,7 @@ def _gravity_flags(recording: xr.Dataset, channels: pd.DataFrame) -> Iterator[tu
     acc = channels[(channels["channel"] == "acc") & (channels["missing"] < 1)]
     if acc.empty:
         return
-    holds = dict(zip(map(str, recording["sensor"].to_numpy()), recording["gravity"].to_numpy(), strict=True))
+    holds = dict(zip(sensors_of(recording), recording["gravity"].to_numpy(), strict=True))
     if without := [label for label in acc["label"] if not holds[label]]:
         yield "no_gravity", f"The acceleration of {', '.join(without)} holds no gravity, which most methods need."
     off = [

@@ -16,6 +16,7 @@ from movelab.core.events import check_events
 from movelab.core.files import PathLike, as_path, atomic_write
 from movelab.core.mounting import BODY_MOUNTING
 from movelab.core.recording import BODY_AXES, DIMENSIONS, INERTIAL, UNITS, UNKNOWN_PLACE, check_recording
+from movelab.core.sensors import sensors_of
 from movelab.io.formulas import marked
 
 # Finer than the noise of any sensor or camera, in movelab's units.
@@ -78,7 +79,7 @@ def _safe_cell(cell: object) -> object:
 
 
 def _write_samples(recording: xr.Dataset, stream: io.BufferedIOBase, decimals: int | None) -> None:
-    sensors = [str(label) for label in recording["sensor"].to_numpy()] if "sensor" in recording.dims else []
+    sensors = sensors_of(recording)
     mountings = dict(zip(sensors, recording["mounting"].to_numpy().tolist(), strict=True)) if sensors else {}
     stated = {
         "simulated": "true" if recording.attrs.get("simulated") else None,

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from movelab.core.events import check_events, ends_of, join_events, spans
 from movelab.core.recording import INERTIAL, G, check_recording, name_of, rate_of
-from movelab.core.sensors import TRUNK, place_of
+from movelab.core.sensors import TRUNK, place_of, sensors_of
 from movelab.errors import InputError
 from movelab.signal.filters import by_stretch, highpass, lowpass
 from movelab.signal.orientation import orientation
@@ -118,7 +118,7 @@ def add_disorder(
 def _places(recording: xr.Dataset, disorder: Disorder) -> list[str]:
     if "acc" not in recording:
         raise InputError(f"A disorder is added to acceleration, but {name_of(recording)} has none.")
-    places = [place_of(str(label)) for label in recording["sensor"].to_numpy()]
+    places = [place_of(label) for label in sensors_of(recording)]
     if (disorder.tremor or disorder.dyskinesia) and (unknown := [one for one in places if one not in _PLACES]):
         raise InputError(
             f"How much a sensor shakes depends on its place ({', '.join(_PLACES)}), but {name_of(recording)} has "

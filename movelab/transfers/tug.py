@@ -14,7 +14,7 @@ from movelab.core.method import Method
 from movelab.core.parameters import parameter
 from movelab.core.recording import INERTIAL, notes_of
 from movelab.core.result import Result
-from movelab.core.sensors import place_of
+from movelab.core.sensors import place_of, sensors_of
 from movelab.core.workspace import Workspace
 from movelab.gait.walk import Walk
 from movelab.signal.runs import complete
@@ -140,7 +140,7 @@ class Tug(Method):
             return self.walk._apply(workspace)
         # Every other sensor is read only during the steps that this one finds.
         stepper = place_of(str(cast(Walk, self.walk).steps._prepare(workspace)["sensor"].item()))
-        others = xr.DataArray([place_of(str(label)) != stepper for label in recording["sensor"].values], dims="sensor")
+        others = xr.DataArray([place_of(label) != stepper for label in sensors_of(recording)], dims="sensor")
         kept = xr.DataArray(inside(recording["time"], tests, _MARGIN), dims="time") | others
         return self.walk(
             recording.assign({name: recording[name].where(kept) for name in INERTIAL if name in recording})

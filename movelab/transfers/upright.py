@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from movelab.core.alignment import rotated
 from movelab.core.recording import notes_of
 from movelab.signal.heading import across, angle_between, commonest_direction, unit
 from movelab.signal.runs import true_runs
@@ -39,7 +40,7 @@ def stood_upright(trunk: xr.Dataset, stretches: Sequence[xr.Dataset]) -> xr.Data
     if np.linalg.norm(forward) < 0.05:
         return trunk
     rotation = np.array([up, np.cross(unit(forward), up), unit(forward)])
-    turned = trunk.assign({name: trunk[name].copy(data=trunk[name].to_numpy() @ rotation.T) for name in trunk})
+    turned = rotated(trunk, rotation)
     guesses = ("commonest posture", "Forward was found", "which way is forward")
     notes = [note for note in notes_of(trunk) if not any(guess in note for guess in guesses)]
     return turned.assign_attrs(heading="standing up", notes=[*notes, _NOTE])
