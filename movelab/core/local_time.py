@@ -15,6 +15,10 @@ import xarray as xr
 from movelab.core.recording import with_notes
 from movelab.errors import InputError
 
+DAY = 86_400.0  # s
+#: What a wall clock's seconds are counted from. It has no zone.
+EPOCH = datetime(1970, 1, 1)
+
 
 def zone_named(name: object) -> ZoneInfo:
     try:

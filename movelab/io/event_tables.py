@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import COLUMNS, check_events
+from movelab.core.local_time import DAY
 from movelab.errors import InputError
 from movelab.io.names import key_of, split_unit, translated
-from movelab.io.stamps import DAY, parse_stamps
+from movelab.io.stamps import parse_stamps
 from movelab.io.tables import Table, load_table
 from movelab.io.timestamps import holds_stamps
 from movelab.io.units import factor_of

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from movelab.core.local_time import DAY
 from movelab.errors import InputError
 from movelab.io.names import unaccented
 
-DAY = 86_400.0
 _LONGEST, _MOST_SHAPES = 64, 500
 _MONTHS = (
     "jan|gen|ene", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mag|mai", "jun|giu|juin",

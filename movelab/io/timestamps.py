@@ -7,8 +7,9 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 import pandas as pd
 
+from movelab.core.local_time import DAY
 from movelab.errors import InputError
-from movelab.io.stamps import DAY, Stamps, is_stamp, parse_stamps
+from movelab.io.stamps import Stamps, is_stamp, parse_stamps
 from movelab.io.tables import Table
 from movelab.io.units import factor_of, unstated_unit
 

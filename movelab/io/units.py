@@ -7,13 +7,14 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from movelab.core.local_time import DAY
 from movelab.core.recording import G
 from movelab.errors import InputError, unknown_name
 from movelab.signal.turning import turning_scale
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 FACTORS = {
-    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": 86_400.0},
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": DAY},
     "acc": {"m/s^2": 1.0, "g": G, "mg": G / 1000, "mm/s^2": 0.001, "cm/s^2": 0.01, "ft/s^2": 0.3048},
     "gyr": {"deg/s": 1.0, "rad/s": 180 / math.pi, "mdeg/s": 0.001, "rpm": 6.0},
     "mag": {"uT": 1.0, "nT": 0.001, "mT": 1000.0, "T": 1e6, "gauss": 100.0, "mgauss": 0.1, "a.u.": 1.0},

@@ -10,6 +10,7 @@ import xarray as xr
 
 from movelab.core.events import check_events
 from movelab.core.files import PathLike, existing_file
+from movelab.core.local_time import DAY
 from movelab.core.recording import check_recording, name_of, span_of
 from movelab.errors import InputError, unknown_name
 from movelab.io.formulas import without_marks
@@ -183,6 +184,6 @@ def on_clock_of(events: pd.DataFrame, recording: xr.Dataset) -> pd.DataFrame:
         origins += [start.timestamp() if start.tzinfo else wall, wall]
         # A time of day can be taken for seconds from the start, so it counts only if no event fits as those.
         if not events["onset"].between(*span_of(recording)).any():
-            origins.append(wall % 86_400)
+            origins.append(wall % DAY)
     origin = max(origins, key=lambda one: (events["onset"] - one).between(*span_of(recording)).sum())
     return events.assign(onset=events["onset"] - origin)

@@ -12,12 +12,13 @@ import xarray as xr
 
 from movelab.core.events import ends_of, join_events
 from movelab.core.files import PathLike, as_path, check_writable
+from movelab.core.local_time import DAY
 from movelab.core.progress import report
 from movelab.errors import InputError
 from movelab.io.saving import save
 from movelab.simulate.body import Movement, Pose, turned
 from movelab.simulate.limbs import Segment
-from movelab.simulate.routine import DAY, Routine
+from movelab.simulate.routine import Routine
 from movelab.simulate.sensor import Signals
 from movelab.simulate.settings import check, check_count
 from movelab.simulate.wearer import MOST_SAMPLES, Setup, Trial, Wearer

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from movelab.core.events import spans
+from movelab.core.local_time import DAY
 from movelab.simulate.actions import FALL_TIME, FALLS, between, fall, get_up, posture
 from movelab.simulate.body import Movement
 from movelab.simulate.curves import glide
@@ -16,7 +17,6 @@ from movelab.simulate.standing import add_sway
 from movelab.simulate.walking import walk_along
 from movelab.simulate.wearer import Wearer
 
-DAY = 86400.0
 # As shares of a day from midnight.
 _WAKING, _WASHING, _BEDTIME = 0.28, 0.34, 0.92
 _LONGEST = 300.0  # seconds in one episode, which bounds the memory

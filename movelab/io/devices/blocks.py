@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from movelab.core.local_time import DAY, EPOCH
 from movelab.errors import InputError
 from movelab.io.options import Options, clean_place
 from movelab.io.streams import Contents, Stream
@@ -19,7 +20,6 @@ BLOCK = np.dtype([("offset", "i8"), ("size", "i4"), ("count", "i4"), ("onset", "
 #: Bytes that are held at once while a file is indexed.
 CHUNK = 2**23
 _UNITS = {"acc": "g", "gyr": "deg/s", "mag": "uT"}
-_EPOCH = datetime(1970, 1, 1)
 # What putting a recording on an even clock needs at its peak, for each sample of three axes.
 _BYTES_A_SAMPLE = 120
 
@@ -102,7 +102,7 @@ class BlockFile(ABC):
         first = float(blocks["onset"].min())
         blocks["onset"] = np.round(blocks["onset"] - first, 6)
         self.blocks = blocks
-        self.start = (_EPOCH + timedelta(seconds=round(first, 3))).replace(tzinfo=zone).isoformat()
+        self.start = (EPOCH + timedelta(seconds=round(first, 3))).replace(tzinfo=zone).isoformat()
 
     def _cut_off(self) -> None:
         self.notes.append("The file is cut off; all that is whole was read.")
@@ -115,7 +115,7 @@ def seconds_since_1970(fields: np.ndarray) -> np.ndarray:
     first, following = (one.astype("M8[D]").astype(np.int64) for one in (months, months + 1))
     valid = (year >= 1970) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     valid &= (hour < 24) & (minute < 60) & (second < 60)
-    return np.where(valid, (first + day - 1) * 86400.0 + hour * 3600 + minute * 60 + second, np.nan)
+    return np.where(valid, (first + day - 1) * DAY + hour * 3600 + minute * 60 + second, np.nan)
 
 
 def zone_in(text: str) -> timezone | None:

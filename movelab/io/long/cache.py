@@ -13,11 +13,12 @@ from pathlib import Path
 
 from movelab._version import __version__
 from movelab.core.files import cache_folder
+from movelab.core.local_time import DAY
 from movelab.errors import InputError
 
 #: Bytes kept in all. Beyond that, conversions that were not opened for a day make room, the longest unused first.
 LARGEST = 20e9
-_IN_USE, _ABANDONED = 86_400.0, 3600.0  # s
+_IN_USE, _ABANDONED = DAY, 3600.0  # s
 _PROBES, _PROBE = 64, 2**14
 _UNFINISHED = "unfinished-"
 
