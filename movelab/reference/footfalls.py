@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import ndimage
 
 from movelab.core.events import SIDES, instants, join_events, spans
-from movelab.reference.landmarks import Landmarks, is_visible
+from movelab.reference.landmarks import Landmarks
 from movelab.signal.filters import gaussian, lowpass
 from movelab.signal.peaks import between_samples
-from movelab.signal.runs import finite_runs, true_runs
+from movelab.signal.runs import complete, finite_runs, true_runs
 
 RULES = ("lowest", "furthest")
 
@@ -77,12 +77,12 @@ def footfalls(body: Landmarks, rule: str | None, notes: list[str]) -> pd.DataFra
     if any(foot.belt.any() for foot in feet.values()):
         notes.append("The feet stand on a moving belt, so stride lengths include the belt's travel.")
 
-    visible = np.all([is_visible(foot.heel) for foot in feet.values()], axis=0) & (len(feet) == 2)
+    visible = np.all([complete(foot.heel) for foot in feet.values()], axis=0) & (len(feet) == 2)
     if rule == "furthest" and body.sacrum is not None:
-        visible &= is_visible(body.sacrum)
+        visible &= complete(body.sacrum)
     tables += [body.seen("heel_strike", visible, _SETTLING), body.seen("stride", visible, _LONGEST_STRIDE / 3)]
     if body.has("left_toe", "right_toe"):
-        toes = np.all([is_visible(foot.toe) for foot in feet.values()], axis=0)
+        toes = np.all([complete(foot.toe) for foot in feet.values()], axis=0)
         tables.append(body.seen("toe_off", visible & toes, _SETTLING))
     return join_events(tables)
 

@@ -13,7 +13,7 @@ from movelab.core.events import spans
 from movelab.core.recording import name_of, rate_of
 from movelab.errors import InputError
 from movelab.reference.marker_names import find_landmarks
-from movelab.signal.runs import finite_runs, true_runs
+from movelab.signal.runs import complete, finite_runs, true_runs
 
 #: The longest gap that is bridged, in seconds. A heel's whole landing could hide in a longer one.
 LONGEST_GAP = 0.1
@@ -98,13 +98,9 @@ class Landmarks:
         return spans("seen", edges[:, 0], edges[:, 1], of=kind)
 
 
-def is_visible(path: np.ndarray) -> np.ndarray:
-    return np.asarray(np.isfinite(path.reshape(len(path), -1)).all(axis=1))
-
-
 def bridged(path: np.ndarray, rate: float) -> np.ndarray:
     """The path with a cubic spline through each gap of at most `LONGEST_GAP`."""
-    known = is_visible(path)
+    known = complete(path)
     filled, wanted = np.where(known[:, None], path, np.nan), known.copy()
     for start, stop in true_runs(~known):
         wanted[start:stop] = start > 0 and stop < len(path) and stop - start <= round(LONGEST_GAP * rate)
@@ -139,7 +135,7 @@ def yaw_of(line: np.ndarray) -> np.ndarray:
 def _fitted(points: np.ndarray, line: np.ndarray) -> np.ndarray:
     """A line that is fixed to the markers, carried along by the rotation that fits them best in each frame (Kabsch)."""
     seen = np.isfinite(points).all(axis=2)
-    counts = np.where(is_visible(line), seen.sum(axis=1), 0)
+    counts = np.where(complete(line), seen.sum(axis=1), 0)
     if counts.max() < 3:
         return line
     # The frame of median size is one in which no marker is mislabelled.

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import join_events, spans
-from movelab.reference.landmarks import Landmarks, is_visible
+from movelab.reference.landmarks import Landmarks
 from movelab.signal.filters import gaussian
-from movelab.signal.runs import finite_runs, true_runs
+from movelab.signal.runs import complete, finite_runs, true_runs
 
 # In a transfer the sacrum rises or falls by at least this much, in metres: thrice what it does in a step.
 _LEAST_RISE = 0.2
@@ -28,7 +28,7 @@ def marker_transfers(body: Landmarks, notes: list[str]) -> pd.DataFrame:
         notes.append("No marker on the pelvis was recognised, so there are no transfers.")
         return join_events([])
     sacrum, rate = gaussian(body.sacrum, 0.04, body.rate), body.rate
-    visible, rows = is_visible(sacrum), []
+    visible, rows = complete(sacrum), []
     for first, last in finite_runs(sacrum):
         path = sacrum[first:last]
         climb = gaussian(path[:, 2], 0.04, rate, derivative=1)

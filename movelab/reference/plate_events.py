@@ -11,9 +11,9 @@ from movelab.core.recording import EMPTY_PLATE, name_of, rate_of
 from movelab.errors import InputError
 from movelab.io.lab.scene import LOADED_PLATE
 from movelab.reference.footfalls import Foot, feet_of
-from movelab.reference.landmarks import Landmarks, is_visible
+from movelab.reference.landmarks import Landmarks
 from movelab.signal.filters import lowpass
-from movelab.signal.runs import true_runs
+from movelab.signal.runs import complete, true_runs
 
 _CUTOFF = 50.0  # Hz; quiets a treadmill's hum, and moves a strike by a few milliseconds at most
 # One foot's stance lasts between these, in seconds.
@@ -99,7 +99,7 @@ def _side(body: Landmarks, feet: dict[str, Foot], time: float, *, landing: bool)
         if during.any():
             return side
     near = np.abs(body.time - time) < _MARGIN
-    return None if near.any() and all(is_visible(foot.heel[near]).all() for foot in feet.values()) else ""
+    return None if near.any() and all(complete(foot.heel[near]).all() for foot in feet.values()) else ""
 
 
 def _seen(kind: str, steps: list[tuple[float, str, _Contact]]) -> pd.DataFrame:
