@@ -22,6 +22,7 @@ _FLAGS = {
     "frozen": "The sensor repeated one value for seconds.",
     "no_gravity": "The acceleration holds no gravity.",
     "calibration": "The sensor reads gravity too high or too low.",
+    "gyroscope_unit": "The gyroscope seems to be in another unit than stated, so turns and angles are wrong.",
     "guessed": "Something, such as a unit, had to be guessed in reading the file.",
 }
 
