@@ -174,3 +174,8 @@ def test_a_bundled_folder_is_found_in_a_checkout_and_in_an_installed_package(tmp
     assert _bundled.bundled_folder("notebooks") == tmp_path / "notebooks"
     (tmp_path / "movelab/notebooks").mkdir(parents=True)
     assert _bundled.bundled_folder("notebooks") == tmp_path / "movelab/notebooks"
+
+
+def test_the_studys_controls_show_no_tremor():
+    study = ml.read_study(ml.samples.path("study")).query("test == 'tremor' and group == 'control' and visit == 1")
+    assert [ml.analyze(ml.read(file), "tremor").measures["value"]["tremor_share"] for file in study["file"]] == [0] * 18

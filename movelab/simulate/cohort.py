@@ -122,7 +122,8 @@ def _usual_disorder(group: str, rng: np.random.Generator) -> Disorder:
     """The groups overlap: age slows everyone a little, and not everyone with Parkinson's disease has a tremor."""
     if group == "parkinson":
         return Disorder(bradykinesia=rng.uniform(0.4, 3.0), tremor=rng.uniform(0.6, 2.6) * (rng.random() < 0.75))
-    kind, most = ("essential", (0.8, 2.6)) if group == "essential_tremor" else ("physiological", (0.1, 0.5))
+    # A healthy wrist hardly ever shows a tremor peak, so a control's tremor stays too faint for one.
+    kind, most = ("essential", (0.8, 2.6)) if group == "essential_tremor" else ("physiological", (0.01, 0.04))
     return Disorder(bradykinesia=rng.uniform(0.0, 0.6), tremor=rng.uniform(*most), tremor_kind=kind)
 
 
