@@ -127,7 +127,9 @@ def _values(
 def _between_extremes(pitch: np.ndarray, walking: np.ndarray, rate: float) -> np.ndarray:
     """The angle from each prominent extreme to the next, where the walk between them is steady."""
     filled, window = np.nan_to_num(pitch), round(_DRIFT_WINDOW * rate)
-    tops, bottoms = (signal.find_peaks(way * filled, prominence=_PROMINENCE, wlen=window)[0] for way in (1, -1))
+    # A long gap is a plateau, and no extreme.
+    rules = {"plateau_size": (1, rate), "prominence": _PROMINENCE, "wlen": window}
+    tops, bottoms = (signal.find_peaks(way * filled, **rules)[0] for way in (1, -1))
     extremes = np.sort(np.r_[tops, bottoms])
     unsteady = np.cumsum(~walking)[extremes]
     paired = (np.diff(unsteady) == 0) & np.diff(np.isin(extremes, tops)) & walking[extremes[:-1]]

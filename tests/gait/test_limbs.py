@@ -48,6 +48,12 @@ def test_strides_with_missing_samples_are_left_out():
     assert result.measures["value"]["thigh_range"] == pytest.approx(40, rel=0.02)
 
 
+def test_a_long_gap_is_no_extreme():
+    recording = limbs(shank=70)
+    result = limb_result(recording.where((recording["time"] < 6.75) | (recording["time"] > 12.75)), STRIDES)
+    assert result.measures["value"]["leg_swing"] == pytest.approx(70, rel=0.05)
+
+
 def test_a_walk_reports_only_the_places_that_have_a_sensor():
     recording, _ = ml.simulate.walk(duration=15, turns=[], rate=50, sensors=["lower_back", "left_thigh"], markers=False)
     measures = ml.analyze(recording, "walk").measures
