@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from movelab.cli.options import Offset, Reading, Reference, Report, with_option_hint, with_reading_options
+from movelab.cli.options import (
+    Markers,
+    Offset,
+    Reading,
+    Reference,
+    Report,
+    Source,
+    reference_options,
+    with_option_hint,
+    with_reading_options,
+)
 from movelab.cli.output import json_text, say
 
 
@@ -18,6 +28,8 @@ def analyze(
     ] = None,
     reference: Reference = None,
     offset: Offset = "",
+    source: Source = None,
+    marker: Markers = None,
     report: Report = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print measures, events and notes as JSON.")] = False,
     *,
@@ -33,7 +45,7 @@ def analyze(
     method = method_for(test, recipe)
     if report:
         writing.check_report_path(report)
-    recording, truth = read_with_reference(files, reference, reading, offset)
+    recording, truth = read_with_reference(files, reference, reading, reference_options(offset, source, marker))
     result = method(recording)
     comparison = None if truth is None else compare(result, truth)
     if report:

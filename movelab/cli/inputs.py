@@ -1,6 +1,6 @@
 """Opening the files that a command names. Commands import this when they run, since it loads pandas and xarray."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +14,20 @@ from movelab.study.reading import read_row_reference
 
 
 def read_with_reference(
-    files: Sequence[Path], reference: Path | None, reading: Reading, offset: str = ""
+    files: Sequence[Path], reference: Path | None, reading: Reading, options: Mapping[str, Any] | None = None
 ) -> tuple[xr.Dataset, pd.DataFrame | None]:
     """The recording in `files`, and the reference on its clock. The trial is looked for in whichever has trials."""
-    if offset and not reference:
-        raise InputError("--offset shifts a reference, but there is none. Add --reference FILE, or leave it out.")
+    if options and not reference:
+        raise InputError(
+            "--offset, --source and --marker are for a reference, but there is none. Add --reference FILE, or leave "
+            "them out."
+        )
     trial = reading.get("trial")
     if trial and reference and has_trials(reference) and not any(map(has_trials, files)):
         reading = reading | {"trial": None}
     source: Any = files[0] if len(files) == 1 else list(files)
     recording = read(source, **reading)
-    return recording, read_row_reference({"reference": reference, "trial": trial, "offset": offset}, recording)
+    return recording, read_row_reference({"reference": reference, "trial": trial, **(options or {})}, recording)
 
 
 def refuse_reading_options(reading: Reading, path: Path, what: str) -> None:

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from movelab.errors import InputError
+
 Reference = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="The true events: a table of events, a file of markers, or a data.mat."),
@@ -18,6 +20,13 @@ Offset = Annotated[
     typer.Option(
         metavar="SECONDS", help="Add this to the reference's times. auto finds it from markers.", show_default=False
     ),
+]
+Source = Annotated[
+    str | None,
+    typer.Option("--source", metavar="NAME", help="Where the true events come from: stored, markers or plates."),
+]
+Markers = Annotated[
+    list[str] | None, typer.Option(metavar="LANDMARK=NAME", help="Name a marker, as in left_heel=M12. Repeat it.")
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Print the address without opening a browser.")]
 Report = Annotated[
@@ -75,6 +84,18 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def named_markers(pairs: list[str] | None) -> dict[str, str] | None:
+    if bad := [pair for pair in pairs or () if "=" not in pair]:
+        raise InputError(f"--marker is a landmark and a marker's name, as in left_heel=M12, but this is {bad[0]!r}.")
+    return {landmark.strip(): name.strip() for landmark, name in (pair.split("=", 1) for pair in pairs or ())} or None
+
+
+def reference_options(offset: str, source: str | None, marker: list[str] | None) -> dict[str, Any]:
+    """Those that the user gave, under the names of a study's columns."""
+    given = {"offset": offset, "reference_source": source, "markers": named_markers(marker)}
+    return {name: value for name, value in given.items() if value}
+
+
 def flag_of(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
@@ -88,4 +109,8 @@ def with_option_hint(message: str) -> str:
         hints.append(f'{flag_of(keyword)} "{plain}"' if " " in plain else f"{flag_of(keyword)} {plain}")
     if "offset=" in message:
         hints.append("--offset SECONDS")
+    if 'source="markers"' in message:
+        hints.append("--source markers")
+    if "markers={" in message:
+        hints.append("--marker LANDMARK=NAME")
     return f"{message} On the command line: {' or '.join(dict.fromkeys(hints))}" if hints else message

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from movelab.cli.options import Reading, with_reading_options
+from movelab.cli.options import Markers, Reading, Source, named_markers, with_reading_options
 from movelab.cli.output import json_text, say
 from movelab.core.files import as_path, check_writable
 from movelab.errors import InputError
@@ -18,12 +18,8 @@ def sync(
     offset: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The sensor's time at the cameras' start, by hand.")
     ] = None,
-    source: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Where the events come from: stored, markers or plates.")
-    ] = None,
-    marker: Annotated[
-        list[str] | None, typer.Option(metavar="LANDMARK=NAME", help="Name a marker, as in left_heel=M12. Repeat it.")
-    ] = None,
+    source: Source = None,
+    marker: Markers = None,
     out: Annotated[
         Path | None, typer.Option(metavar="EVENTS.csv", help="Save the cameras' events on the sensor's clock.")
     ] = None,
@@ -41,7 +37,7 @@ def sync(
         _check_out(as_path(out))
     elif source:
         raise InputError("--source chooses the events to save, but none are saved. Add --out EVENTS.csv.")
-    markers = _named(marker or [])
+    markers = named_markers(marker)
     events, filmed = events_and_cameras(cameras, source=source, markers=markers) if out else (None, None)
     filmed = read(cameras) if filmed is None else filmed
     match = synchronising.sync(read(file, **reading), filmed, offset=offset, markers=markers)
@@ -58,9 +54,3 @@ def _check_out(out: Path) -> None:
     check_writable(out)
     if out.exists() and table_kind(out) != "events":
         raise InputError(f"--out replaces only a table of events, but {out} exists and is none. Choose another name.")
-
-
-def _named(pairs: list[str]) -> dict[str, str] | None:
-    if bad := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(f"--marker is a landmark and a marker's name, as in left_heel=M12, but this is {bad[0]!r}.")
-    return {landmark.strip(): name.strip() for landmark, name in (pair.split("=", 1) for pair in pairs)} or None

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from movelab.cli.options import Cluster, Offset, Reading, Reference, Workers, with_reading_options
+from movelab.cli.options import (
+    Cluster,
+    Markers,
+    Offset,
+    Reading,
+    Reference,
+    Source,
+    Workers,
+    reference_options,
+    with_reading_options,
+)
 from movelab.cli.output import say
 from movelab.core.files import as_path, check_writable
 from movelab.errors import InputError
@@ -21,9 +31,11 @@ def tune(
     what: Annotated[
         str, typer.Argument(metavar="WHAT", help="steps, turns, a method's name, or a recipe to start from.")
     ],
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="A study, or one recording.")],
+    path: Annotated[Path, typer.Argument(metavar="INPUT", help="A study, or one recording.")],
     reference: Reference = None,
     offset: Offset = "",
+    source: Source = None,
+    marker: Markers = None,
     out: Annotated[
         Path | None, typer.Option(metavar="RECIPE.toml", help="Where to save the recipe. Without it, it is printed.")
     ] = None,
@@ -45,7 +57,7 @@ def tune(
     method = find_method(what)
     if out:
         _check_out(as_path(out))
-    data, truth = _data_and_reference(source, reference, offset, reading)
+    data, truth = _data_and_reference(path, reference, reference_options(offset, source, marker), reading)
     given: dict[str, Any] = {} if trials is None else {"trials": trials}
     given |= {"workers": workers, "cluster": cluster}
     tuned = tuning.tune(
@@ -68,25 +80,23 @@ def _check_out(out: Path) -> None:
 
 
 def _data_and_reference(
-    source: Path, reference: Path | None, offset: str, reading: Reading
+    path: Path, reference: Path | None, options: dict[str, Any], reading: Reading
 ) -> "tuple[pd.DataFrame | xr.Dataset, pd.DataFrame | None]":
     from movelab.cli.inputs import has_trials, read_with_reference, refuse_reading_options
     from movelab.io.table_kinds import table_kind
     from movelab.study.reading import read_study
 
-    if has_trials(source):
-        return read_with_reference([source], reference or source, reading, offset)
-    if table_kind(source) == "study":
-        if reference or offset:
+    if has_trials(path):
+        return read_with_reference([path], reference or path, reading, options)
+    if table_kind(path) == "study":
+        if reference or options:
             raise InputError(
-                f"A study names its references and their offsets in columns, and {source.name} is one. Leave out "
-                "--reference and --offset."
+                f"A study names its references and their options in columns, and {path.name} is one. Leave out "
+                "--reference, --offset, --source and --marker."
             )
-        refuse_reading_options(reading, source, "a study, which has a column for each")
-        return read_study(source), None
-    recording, truth = read_with_reference([source], reference, reading, offset)
+        refuse_reading_options(reading, path, "a study, which has a column for each")
+        return read_study(path), None
+    recording, truth = read_with_reference([path], reference, reading, options)
     if truth is None:
-        raise InputError(
-            f"Tuning needs true events, but {source.name} has none. Add --reference FILE, or give a study."
-        )
+        raise InputError(f"Tuning needs true events, but {path.name} has none. Add --reference FILE, or give a study.")
     return recording, truth

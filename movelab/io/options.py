@@ -114,7 +114,7 @@ def _date_order(value: object) -> str:
     return order
 
 
-def _pairs(name: str, value: object, example: str) -> object:
+def as_pairs(name: str, value: object, example: str) -> object:
     """Text such as `acc=g,gyr=rad/s`, from the command line or a study, as a dictionary."""
     if not isinstance(value, str):
         return value
@@ -126,7 +126,7 @@ def _pairs(name: str, value: object, example: str) -> object:
 
 def _columns(value: object) -> dict[str, tuple[str, ...]]:
     example = '{"time": "t", "acc": ["ax", "ay", "az"]}'
-    columns = _pairs("columns", value, "time=t,acc=ax,ay,az")
+    columns = as_pairs("columns", value, "time=t,acc=ax,ay,az")
     if not isinstance(columns, Mapping):
         raise InputError(f"columns is a dictionary such as {example}, but this is {columns!r}.")
     checked = {}
@@ -144,7 +144,7 @@ def _columns(value: object) -> dict[str, tuple[str, ...]]:
 
 
 def _units(value: object) -> dict[str, str]:
-    units = _pairs("units", value, "acc=g,gyr=rad/s")
+    units = as_pairs("units", value, "acc=g,gyr=rad/s")
     if not isinstance(units, Mapping):
         raise InputError(f'units is a dictionary such as {{"acc": "g"}}, but this is {units!r}.')
     for quantity, unit in units.items():

@@ -23,7 +23,7 @@ from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.io.quality_report import quality
 from movelab.study.engine import check_engine, run_jobs
-from movelab.study.reading import _LISTS, _READ_OPTIONS, check_study, read_row, read_study
+from movelab.study.reading import _LISTS, _READ_OPTIONS, check_study, likely_slips, read_row, read_study
 from movelab.study.resuming import Finished, key_of
 
 #: What one recording gave: `measures` as name, value and unit, and the columns of `OWN_COLUMNS`.
@@ -106,7 +106,7 @@ def batch(
         report(len(outcomes), len(table))
         for number in run_jobs(jobs, receive, workers, cluster):
             receive(number, {"error": _FATAL})
-    joined = _joined(table, [outcomes[number] for number in range(len(table))], notes)
+    joined = _joined(table, [outcomes[number] for number in range(len(table))], notes + likely_slips(table))
     joined.attrs["resumed"] = resumed
     joined.attrs["recipes"] = [recipe_text(one) for one in dict.fromkeys(methods) if isinstance(one, Method)]
     return joined

@@ -11,8 +11,8 @@ import xarray as xr
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
 from movelab.io.formulas import without_marks
-from movelab.io.names import key_of, split_unit, translated, unaccented
-from movelab.io.options import as_number, is_blank
+from movelab.io.names import key_of, listed, split_unit, translated, unaccented
+from movelab.io.options import as_number, as_pairs, is_blank
 from movelab.io.reading import has_trials, read
 from movelab.io.tables import load_table, naming
 from movelab.io.units import factor_of
@@ -20,7 +20,7 @@ from movelab.reference.reading import AUTO, is_auto, read_reference
 
 _PATHS = ("file", "reference", "recipe")
 _NUMBERS = ("rate", "height", "sensor_height", "offset")
-_WORDS = ("test", "sensor", "mounting", "trial", "date_order", "time_zone")
+_WORDS = ("test", "sensor", "mounting", "trial", "date_order", "time_zone", "reference_source")
 _KNOWN = (*_PATHS, *_NUMBERS, *_WORDS, "person", "task", "visit", "group")
 _READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order", "time_zone")
 _LISTS = ("units", "columns")
@@ -47,7 +47,11 @@ def read_study(path: PathLike) -> pd.DataFrame:
     with naming(file):
         table = load_table(file, lambda name: _meaning(name) or _synonym(name), as_text=True)
         table = replace(table, cells=without_marks(table.cells, file))
-        keys = _keys(table.names)
+        keys = _keys(table.names) | {
+            name: key_of(name)
+            for name in table.names
+            if key_of(name) in (*_LISTS, "markers") and table.text(name).map(_is_list).any()
+        }
         columns: dict[str, Any] = {}
         for name in table.names:
             key = keys.get(name, name)
@@ -104,8 +108,7 @@ def read_row(row: Mapping[Any, Any]) -> xr.Dataset:
     if is_blank(row.get("file")):
         raise InputError("Every row of a study names its file, but this one does not. Fill it in.")
     options = {name: row.get(name) for name in _READ_OPTIONS}
-    # A column called units may also be the user's own, with doses in it.
-    options |= {name: row[name] for name in _LISTS if isinstance(row.get(name), Mapping) or "=" in str(row.get(name))}
+    options |= {name: row[name] for name in _LISTS if _is_list(row.get(name))}
     return read(row["file"], **options | {"trial": _trial_for(row["file"], row)})
 
 
@@ -118,8 +121,14 @@ def read_row_reference(row: Mapping[Any, Any], recording: xr.Dataset | None = No
         return None
     if recording is None and not is_blank(row.get("file")):
         recording = read_row(row)
-    trial = _trial_for(row["reference"], row)
-    return read_reference(row["reference"], trial=trial, offset=row.get("offset", 0.0), recording=recording)
+    return read_reference(
+        row["reference"],
+        trial=_trial_for(row["reference"], row),
+        source=row.get("reference_source"),
+        offset=row.get("offset", 0.0),
+        recording=recording,
+        markers=_markers(row),
+    )
 
 
 def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
@@ -128,10 +137,35 @@ def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
     if is_auto(row.get("offset")):
         from movelab.reference.synchronising import sync
 
-        return sync(read_row(row), reference).apply(reference)
+        return sync(read_row(row), reference, markers=_markers(row)).apply(reference)
     offset = 0.0 if is_blank(row.get("offset")) else as_number("offset", row["offset"], "seconds")
     clocks = [clock for clock in ("time", "plate_time") if clock in reference.dims]
     return reference.assign_coords({clock: reference[clock] + offset for clock in clocks})
+
+
+def likely_slips(study: pd.DataFrame) -> list[str]:
+    """Notes on what may be meant, but would otherwise bias every statistic without a sign."""
+    notes = []
+    same = study.reindex(columns=["file", "test", "recipe", *_READ_OPTIONS, *_LISTS]).map(str)
+    if (again := same.duplicated()).any():
+        notes.append(
+            f"{again.sum()} row(s) repeat the file and settings of another, and count again. The first is row "
+            f"{again.argmax() + 1}, {Path(study['file'][again].iloc[0]).name}."
+        )
+    people = study["person"].drop_duplicates()
+    if len(alike := people[people.str.casefold().duplicated(keep=False)]):
+        notes.append(f"These differ only in letter case, and count as different people: {listed(alike)}.")
+    return notes
+
+
+def _is_list(cell: object) -> bool:
+    """A column called units or markers may also be the user's own, with doses or blood values in it."""
+    return isinstance(cell, Mapping) or "=" in str(cell)
+
+
+def _markers(row: Mapping[Any, Any]) -> Any:
+    cell = row.get("markers")
+    return as_pairs("markers", cell, "left_heel=M12,right_heel=M13") if _is_list(cell) else None
 
 
 def _meaning(name: str) -> str | None:

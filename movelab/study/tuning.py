@@ -21,7 +21,7 @@ from movelab.reference.comparison import shared_kinds
 from movelab.reference.truth import TOLERANCE
 from movelab.study.engine import check_engine, run_all
 from movelab.study.objective import Case, Objective, OpenStudy
-from movelab.study.reading import check_study, read_row, read_row_reference, read_row_signal
+from movelab.study.reading import check_study, likely_slips, read_row, read_row_reference, read_row_signal
 from movelab.study.search import NOISE, Space, search, search_space
 
 if TYPE_CHECKING:
@@ -210,7 +210,7 @@ def _add_each(
     study = check_study(data)
     if reference is not None:
         raise InputError("A study names its references in its `reference` column, so tune takes none beside it.")
-    used, notes = 0, []
+    used, notes = 0, likely_slips(study)
     for row in study.to_dict("records"):
         if is_blank(row.get("reference")):
             continue
