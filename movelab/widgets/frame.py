@@ -23,7 +23,7 @@ from movelab.widgets import text
 from movelab.widgets.catalogue import explore
 from movelab.widgets.charts import Charts, Point
 from movelab.widgets.jobs import Jobs, sentence
-from movelab.widgets.notebook import in_notebook, load_scripts
+from movelab.widgets.notebook import Page, in_notebook, load_scripts
 
 SIDEBAR_WIDTH = 250
 WIDE = {"sizing_mode": "stretch_width", "margin": (0, 10, 6, 2)}
@@ -75,7 +75,7 @@ class Explorer:
         )
         self._tabs = pn.Tabs(sizing_mode="stretch_width", stylesheets=[_TABS], margin=(2, 5))
         self._own = pn.Row(sizing_mode="stretch_width")
-        self._layout = pn.Column(
+        self._layout = Page(
             self._own, sizing_mode="stretch_width", min_width=720, styles={"background": "white", "color": "#222"}
         )
         self._opened: Explorer | None = None

@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 import panel as pn
+from bokeh.models import UIElement
 
 _loaded_in_cells: set[str] = set()
 
@@ -35,3 +36,20 @@ def load_scripts() -> None:
         # An explorer with a drop zone stays blank without that zone's script, which cannot be added later.
         pn.extension("filedropper", inline=True)
         _loaded_in_cells.add(cell)
+
+
+class Page(pn.Column):
+    """The outermost column of an explorer, which a notebook shows several times sooner than a plain one.
+
+    Panel inlines each widget's stylesheets one by one, and Bokeh walks the whole document after each. Here that is
+    done beforehand, with one walk.
+    """
+
+    def _render_model(self, *given: Any, **named: Any) -> Any:
+        model = super()._render_model(*given, **named)
+        inline = getattr(pn.io.notebook, "patch_inline_stylesheets", None)
+        if inline and pn.config.inline and model.document:
+            with model.document.models.freeze():
+                for part in model.select({"type": UIElement}):
+                    inline(part)
+        return model
