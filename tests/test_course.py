@@ -19,17 +19,23 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 OWN = "# Your own:  "
 # The kernel's own sockets are ZeroMQ's, which Python does not see.
 OFFLINE = """
-import sys
-def refuse(event, arguments):
-    if event in ("socket.connect", "socket.getaddrinfo"):
-        raise OSError("The course must run without a network.")
-sys.addaudithook(refuse)
+import socket
+def refuse(*arguments, **named):
+    raise OSError("The course must run without a network.")
+socket.socket.connect = socket.getaddrinfo = refuse
 """
 SHOWING = ("display_data", "execute_result")
-# An explorer shows its failure as a sentence, and raises nothing.
+# An explorer shows its failure as a sentence, and raises nothing. So each one is kept, to be asked.
+KEEP_EXPLORERS = """
+import movelab
+from movelab.widgets.catalogue import explore
+explorers = []
+movelab.explore = lambda *given, **named: explorers.append(explore(*given, **named)) or explorers[-1]
+"""
 EXPLORERS_ARE_CONTENT = """
-for shown in list(Out.values()):
-    assert not getattr(shown, "message", ""), (shown, shown.message)
+assert explorers
+for explorer in explorers:
+    assert not explorer.message, (explorer, explorer.message)
 """
 every_notebook = pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)
 
@@ -113,9 +119,12 @@ def run(folder, tmp_path_factory):
 def work_through(file, run, *, own):
     """Runs a notebook with its solutions, and gives all that it printed."""
     run("%reset -f")
+    run(KEEP_EXPLORERS)
     solutions, printed = solutions_of(file), ""
     for cell in cells_of(file):
-        shown = run(cell.source.replace(OWN, "") if own else cell.source)
+        # A last line that ends in a semicolon is run but not shown. Showing an explorer once is enough, and slow.
+        unseen = ";" if own and "ml.explore(" in cell.source else ""
+        shown = run(cell.source.replace(OWN, "") + unseen if own else cell.source)
         printed += shown["printed"]
         if cell.source.startswith("# Picture"):
             assert "image/png" in shown
