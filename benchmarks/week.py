@@ -95,8 +95,9 @@ def zoom(_: str, file: Path) -> dict[str, float]:
 
     recording = ml.read(file)
     explorer, opening = timed(lambda: ml.explore(recording, "signals"))
+    reading = timed(lambda: explorer.quality)[1]
     explorer.__panel__().get_root(Document())
-    random, figures = np.random.default_rng(0), {"open": opening}
+    random, figures = np.random.default_rng(0), {"open": opening, "read through": reading}
     for length in WINDOWS:
         starts = random.uniform(0, float(recording["time"][-1]) - length, 15)
         costs = [timed(partial(setattr, explorer, "window", (at, at + length)))[1] for at in starts]

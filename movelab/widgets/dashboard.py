@@ -220,6 +220,8 @@ class Dashboard:
         else:
             explorer._opened_by(opened.code + truth.code)
             explorer._advise_by(_WAYS)
+            if source.files:
+                _report_first(explorer)
             explorer._name_on_report = self._people.get((source.sample, source.files), "")
             self._given_reference = truth.value
             if self.explorer is not None:
@@ -295,6 +297,13 @@ class Dashboard:
             self.explorer._close()
         self._uploads.close()
         self.explorer = self._opened = None
+
+
+def _report_first(explorer: Any) -> None:
+    """The drop zones push the foot of the sidebar off a laptop's screen, and a visitor came for the report."""
+    for row in explorer.__panel__().select(pn.Row):
+        if explorer._person in row.objects:
+            row.styles, explorer._source_name.styles = {"order": "-1"}, explorer._source_name.styles | {"order": "-2"}
 
 
 def _by_title(sources: Sequence[Source]) -> dict[str, Source]:

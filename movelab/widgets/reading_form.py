@@ -25,8 +25,9 @@ class Facts:
 
     def __init__(self, on_change: OnOptions) -> None:
         self._on_change, self._showing = on_change, False
+        places = {"thigh, or trouser pocket" if one == "thigh" else one.replace("_", " "): one for one in _PLACES}
         self._widgets = {
-            "sensor": pn.widgets.Select(label="sensor worn on", options={_AS_IN_FILE: ""} | _as_options(_PLACES)),
+            "sensor": pn.widgets.Select(label="sensor worn on", options={_AS_IN_FILE: ""} | places),
             "mounting": pn.widgets.TextInput(label="x, y and z point", placeholder="e.g. up,right,forward"),
             "height": pn.widgets.TextInput(label="person's height (m)", placeholder="e.g. 1.70"),
             "sensor_height": pn.widgets.TextInput(label="sensor's height (m)", placeholder="e.g. 0.98"),

@@ -15,8 +15,9 @@ from movelab.io.long.cache import forget
 LIMIT_MB = 500
 
 _LOOK = """
-.filepond--root {font-size: 13px; margin-bottom: 0; max-height: 140px}
-.filepond--panel-root {background: white; border: 1px dashed #8A97A5}
+.filepond--root {font-size: 13px; margin-bottom: 0; min-height: 38px; max-height: 140px}
+.filepond--root {background: white; outline: 1px dashed #8A97A5; border-radius: 6px}
+.filepond--root > .filepond--panel {display: none}
 .filepond--root .filepond--drop-label {min-height: 36px; background: none !important}
 .filepond--credits, .filepond--pdf-preview-wrapper, .filepond--image-preview-wrapper {display: none}
 label {font-weight: bold}

@@ -55,6 +55,13 @@ def test_a_name_reaches_the_report_and_stays_with_its_recording(page):
     assert page.explorer._name_on_report == ""
 
 
+def test_a_name_reaches_the_report_of_a_visit():
+    recording, log = ml.samples.load("visit")
+    explorer = ml.explore(recording, "visit", reference=log[log["kind"] == "stand"])
+    explorer._person.value_input = "P07"
+    assert "<dd>P07</dd>" in report_of(explorer)
+
+
 def test_advice_names_the_pages_own_fields(page):
     drop(page, "recording", "walk.csv", bare("walk"))
     notes = unescape(page.explorer._notes.object)

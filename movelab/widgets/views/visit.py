@@ -126,16 +126,15 @@ class VisitExplorer(Explorer):
     def _sidebar(self) -> list[Any]:
         save = self._saving_button("Save log", "visit.log.csv", self._save, 'Use ml.analyze_visit(recording, "{}").')
         drop = Dropper(self._uploads, "log", self._dropped, self._failed, label="A marker log")
-        report = self._saving_button("Report", "visit.html", self._report)
-        buttons = button_rows(self._undo, save, self._copy_button(), report, columns=2)
-        return [self._sensor, self._editor.view, buttons, drop]
+        buttons = button_rows(self._undo, save, self._copy_button())
+        return [self._sensor, self._editor.view, buttons, self._report_row("visit.html", self._report), drop]
 
     def _report(self, path: Path) -> None:
         from movelab.plots.report.writing import report
 
         if not (visit := self.visit):
             raise InputError("There is no test to report yet. Choose Add or move, and drag across a test.")
-        report(visit, path)
+        report(visit, path, person=self._name_on_report or None)
 
     def _tab_pages(self) -> Mapping[str, Any]:
         return {"Tests": self._tests, "Flags": self._markers, **super()._tab_pages()}
