@@ -1,8 +1,10 @@
 """`movelab lab`: the course in a folder of the user's, open in JupyterLab."""
 
+import json
 import os
 import shutil
 import sysconfig
+import tempfile
 from pathlib import Path
 from typing import Annotated
 from urllib.parse import quote
@@ -67,18 +69,31 @@ def _copy_if_absent(source: Path, target: Path) -> bool:
 
 
 def _run_jupyterlab(folder: Path, notebook: Path, port: int, *, browser: bool) -> None:
+    from jupyterlab.commands import get_app_dir
     from jupyterlab.labapp import LabApp
 
     # So that `!movelab` in a cell is this movelab, even if its environment was never activated.
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
-    LabApp.launch_instance(
-        [
-            f"--ServerApp.root_dir={folder}",
-            f"--LabApp.default_url=/lab/tree/{quote(notebook.as_posix())}",
-            "--ip=127.0.0.1",
-            f"--port={port}",
-            "--allow-root",
-            *_OFFLINE,
-            *([] if browser else ["--no-browser"]),
-        ]
-    )
+    with tempfile.TemporaryDirectory(prefix="movelab-") as settings:
+        _write_settings(Path(get_app_dir(), "settings"), Path(settings))
+        LabApp.launch_instance(
+            [
+                f"--ServerApp.root_dir={folder}",
+                f"--LabApp.default_url=/lab/tree/{quote(notebook.as_posix())}",
+                f"--LabApp.app_settings_dir={settings}",
+                "--ip=127.0.0.1",
+                f"--port={port}",
+                "--allow-root",
+                *_OFFLINE,
+                *([] if browser else ["--no-browser"]),
+            ]
+        )
+
+
+def _write_settings(installed: Path, folder: Path) -> None:
+    """JupyterLab's own settings, less its question about news, which covers a corner of the first lesson."""
+    if installed.is_dir():
+        shutil.copytree(installed, folder, dirs_exist_ok=True)
+    (folder / "overrides.d").mkdir(exist_ok=True)
+    quiet = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
+    (folder / "overrides.d" / "movelab.json").write_text(json.dumps(quiet), encoding="utf-8")

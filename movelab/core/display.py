@@ -26,7 +26,7 @@ def table_html(table: pd.DataFrame, rows: int | None = 12) -> str:
     with pd.option_context("display.max_colwidth", None):
         html = table.to_html(max_rows=rows, float_format=number_text, na_rep="–", border=0, index_names=False)
     # Jupyter sets every cell to the right, which suits numbers alone.
-    return re.sub(r"<(td|th)>(?=[^\W\d_])", r'<\1 style="text-align:left">', html)
+    return re.sub(r"<(td|th)>(?=[^\W\d_]|%)", r'<\1 style="text-align:left">', html)
 
 
 def number_text(value: float) -> str:

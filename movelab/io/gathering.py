@@ -84,6 +84,6 @@ class _Gathering:
             raise (
                 refused[largest] if largest else NoMovementError("There are no files with data in it. Export it again.")
             )
-        if refused:
-            names = [str(shown / file.relative_to(folder)) for file in refused]
+        # phyphox describes the phone and its clock in the folder meta.
+        if names := [str(shown / file.relative_to(folder)) for file in refused if file.parent.name != "meta"]:
             self.notes.append(f"Found no raw movement in {listed(names)}.")

@@ -31,6 +31,7 @@ from movelab.signal.turning import unit_doubt
 # Just under the smallest ranges that sensors are made with, 1.5 g and 125 deg/s.
 _SMALLEST_RANGE = {"acc": 1.4 * G, "gyr": 115.0}
 _SHORTEST_FROZEN = 5.0  # s; a coarse sensor on a table repeats its values for a second or two
+_LATE_START = 0.25  # s; a phone's sensors start and stop up to this far apart, which is no gap
 _RATE_TOLERANCE, _GRAVITY_TOLERANCE, _LOST_SHARE, _UNEVEN_SHARE = 0.02, 0.05, 0.001, 0.05
 # The readers' notes word a guess in one of these ways.
 _GUESS = re.compile(r"\b(taken (as|to|for)|assumed|guessed|(is|was|were) read as)\b(?!.*as asked)")
@@ -128,8 +129,10 @@ def _signal(recording: xr.Dataset, name: str, index: int) -> Any:
 
 def _examine(signal: Any, name: str, rate: float) -> tuple[dict[str, float], dict[str, np.ndarray]]:
     surveyed = survey(signal, rate, round(_SHORTEST_FROZEN * rate))
-    runs, lengths = {"gap": surveyed.missing}, np.diff(surveyed.missing).ravel()
-    row = {"missing": lengths.sum() / len(signal), "gaps": len(lengths), "longest_gap": lengths.max(initial=0) / rate}
+    missing, lengths = surveyed.missing, np.diff(surveyed.missing).ravel()
+    is_gap = ((missing[:, 0] == 0) == (missing[:, 1] == len(signal))) | (lengths > _LATE_START * rate)
+    runs, longest = {"gap": missing[is_gap]}, lengths[is_gap].max(initial=0) / rate
+    row = {"missing": lengths.sum() / len(signal), "gaps": int(is_gap.sum()), "longest_gap": longest}
     if name in _SMALLEST_RANGE:
         runs["clipping"], row["range"] = clipped_runs(signal, surveyed, _SMALLEST_RANGE[name])
         row["clipped"] = np.diff(runs["clipping"]).sum() / len(signal)
@@ -161,7 +164,9 @@ def _channel_flags(channels: pd.DataFrame) -> Iterator[tuple[str, str]]:
         "frozen": ("frozen", "{share} repeats one value, as when a sensor sleeps or a gap is filled"),
     }
     for flag, (column, sentence) in sentences.items():
-        rows = channels[channels[column] > 0].sort_values(column, ascending=False, kind="stable")
+        rows = channels[channels["gaps" if flag == "gaps" else column] > 0].sort_values(
+            column, ascending=False, kind="stable"
+        )
         parts = [
             f"{row['label']} {row['channel']}: "
             + sentence.format(share=_percent(row[column]), unit=UNITS[row["channel"]], **row)

@@ -15,6 +15,7 @@ from movelab.plots.chart import pretty_unit
 _STYLE = """
 table {border-collapse: collapse; font-size: 12px}
 td, th {padding: 2px 10px 2px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #eee}
+td, th {overflow-wrap: break-word}
 .number {text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap}
 ul {margin: 2px 0; padding-left: 18px}
 .problem {background: #FDECE3; border-left: 4px solid #D55E00; padding: 5px 8px; margin: 2px 0}
