@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.events import ends_of, of_kind, spans
+from movelab.core.local_time import DAY
 from movelab.core.result import Result
 from movelab.daily.calendar import Calendar
-from movelab.io.stamps import DAY
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, line, points
 

@@ -16,6 +16,7 @@ from movelab.core.parameters import with_values
 from movelab.core.recipe import read_recipe
 from movelab.core.registry import method_classes, method_code
 from movelab.core.result import Result
+from movelab.core.sensors import sensors_of
 from movelab.core.workspace import Workspace
 from movelab.errors import InputError, unknown_name
 from movelab.widgets import text
@@ -93,8 +94,8 @@ class MethodExplorer(Explorer):
     def sensor(self, label: str | None) -> None:
         self._jobs.stop()
         with self._changing():
-            if label is not None and label not in self._sensor_labels():
-                raise unknown_name("sensor", label, self._sensor_labels())
+            if label is not None and label not in sensors_of(self._recording):
+                raise unknown_name("sensor", label, sensors_of(self._recording))
             workspace = Workspace(self._recording if label is None else self._recording.sel(sensor=[label]))
             self._result, self._workspace, self._sensor = self._method._apply(workspace), workspace, label
 
@@ -239,14 +240,9 @@ class MethodExplorer(Explorer):
         select.param.watch(lambda event: self._showing or chosen(event.new), "value")
         return select
 
-    def _sensor_labels(self) -> list[str]:
-        return (
-            [str(label) for label in self._recording["sensor"].to_numpy()] if "sensor" in self._recording.dims else []
-        )
-
     def _show_method(self) -> None:
         """Bring every control in step with the method."""
-        method, sensors = self._method, self._sensor_labels()
+        method, sensors = self._method, sensors_of(self._recording)
         presets = ["default", *method.presets]
         preset = next((name for name in presets if method.preset(name) == method), _CUSTOM)
         choices = (

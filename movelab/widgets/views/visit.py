@@ -17,6 +17,7 @@ from movelab.core.method import Method, with_part
 from movelab.core.recording import span_of
 from movelab.core.registry import method_code
 from movelab.core.result import Result
+from movelab.core.sensors import sensors_of
 from movelab.errors import InputError, unknown_name
 from movelab.io.marker_words import BAD, FLAG
 from movelab.io.writing import write_events
@@ -65,7 +66,7 @@ class VisitExplorer(Explorer):
         self._opened_cut: Cut | None = None
         self._uploads = Uploads()
         self._editor = MarkerEditor(self._redraw, list(all_tests()))
-        sensors = [str(label) for label in self._recording["sensor"].to_numpy()]
+        sensors = sensors_of(self._recording)
         self._sensor = pn.widgets.Select(label="sensor shown", options=sensors, visible=len(sensors) > 1, **WIDE)
         self._sensor.param.watch(lambda _: self._redraw(), "value")
         self._undo = small_button("Undo", "Take back the last change of the log", self.undo)
