@@ -30,15 +30,20 @@ def zone_named(name: object) -> ZoneInfo:
         raise InputError(f"time_zone is a name such as 'Europe/Berlin', but {name!r} is none. {hint}") from None
 
 
-def local_start(attrs: Mapping[Any, Any]) -> datetime | None:
-    """The moment of time 0, from a recording's or a result's attributes. It has a zone where one is known."""
+def stated_start(attrs: Mapping[Any, Any]) -> datetime | None:
+    """The moment of time 0 as a recording's or a result's attributes write it."""
     if not (written := attrs.get("start")):
         return None
     try:
-        start = datetime.fromisoformat(str(written))
+        return datetime.fromisoformat(str(written))
     except ValueError:
         raise InputError(f"start is a date and time such as 2024-03-30T08:00+01:00, but it is {written!r}.") from None
-    if not attrs.get("time_zone"):
+
+
+def local_start(attrs: Mapping[Any, Any]) -> datetime | None:
+    """The stated start on the local clock. It has a zone where one is known."""
+    start = stated_start(attrs)
+    if start is None or not attrs.get("time_zone"):
         return start
     zone = zone_named(attrs["time_zone"])
     return start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import ndimage
 
-from movelab.core.events import ends_of, inside, of_kind, spans
+from movelab.core.events import edges_of, ends_of, inside, of_kind, spans
 from movelab.core.recording import G
 from movelab.daily.calendar import Calendar
 from movelab.daily.pieces import Wearing
@@ -67,7 +67,7 @@ def _until(events: pd.DataFrame, times: np.ndarray) -> np.ndarray:
     if events.empty:
         return np.zeros(len(times))
     total = np.append(0, np.cumsum(events["duration"].to_numpy()))
-    edges = np.column_stack([events["onset"], ends_of(events)]).ravel()
+    edges = edges_of(events).ravel()
     return np.interp(times, np.maximum.accumulate(edges), total.repeat(2)[1:-1])
 
 

@@ -3,19 +3,17 @@
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from movelab.core.recording import name_of, notes_of, rate_of, span_of
-from movelab.errors import InputError
-from movelab.io.stamps import DAY
+from movelab.core.local_time import DAY, EPOCH, stated_start, zone_named
+from movelab.core.recording import notes_of, rate_of, span_of
 from movelab.io.timestamps import clock_changes_in
 
-_EPOCH = datetime(1970, 1, 1)
 _SEARCHED_DAYS = 60
 
 
@@ -41,7 +39,7 @@ class Calendar:
         first, last = span_of(recording)
         span = first, round(last + 1 / rate_of(recording), 6)
         time_zone = time_zone or str(recording.attrs.get("time_zone") or "")
-        zone, start = zone_named(time_zone) if time_zone else None, _start_of(recording)
+        zone, start = zone_named(time_zone) if time_zone else None, stated_start(recording.attrs)
         if start is None:
             note = (
                 "The recording has no start, so days are 24 hours each from its time zero. State it, as in "
@@ -100,27 +98,8 @@ class Calendar:
         return (np.asarray(times) + self.leads[0] + 1e-6) // length * length - self.leads[0]
 
 
-def zone_named(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f'A time zone has a name such as "Europe/Rome" or "UTC", but {name!r} is none.') from None
-
-
-def _start_of(recording: xr.Dataset) -> datetime | None:
-    if not (start := recording.attrs.get("start")):
-        return None
-    try:
-        return datetime.fromisoformat(str(start))
-    except ValueError:
-        raise InputError(
-            f"A start is a date and time such as 2024-03-30T09:00:00+01:00, but that of {name_of(recording)} is "
-            f'{start!r}. Correct attrs["start"].'
-        ) from None
-
-
 def _wall(moment: datetime) -> float:
-    return (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
+    return (moment.replace(tzinfo=None) - EPOCH).total_seconds()
 
 
 def _zone_changes(start: datetime, zone: ZoneInfo, span: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:

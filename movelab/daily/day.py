@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from movelab.core.events import ends_of, instants, join_events, of_kind, spans
+from movelab.core.local_time import DAY, zone_named
 from movelab.core.measures import Measure, measures_table
 from movelab.core.method import Method
 from movelab.core.parameters import parameter
@@ -15,7 +16,7 @@ from movelab.core.recording import G
 from movelab.core.result import Result, series
 from movelab.core.workspace import Workspace
 from movelab.daily.activity import LEVELS, activity_table, day_table, minute_table, postures, tilts
-from movelab.daily.calendar import Calendar, zone_named
+from movelab.daily.calendar import Calendar
 from movelab.daily.falls import Falls, fall_values, fall_warnings, missing_note
 from movelab.daily.movement import find_movement
 from movelab.daily.pieces import Wearing
@@ -156,7 +157,7 @@ class Day(Method):
     def _notes(self, wearing: Wearing, calendar: Calendar, tables: dict[str, pd.DataFrame], turns: bool) -> list[str]:
         source, steps, days = wearing.source, tables["steps"], tables["days"]
         notes = [*source.notes, *missing_note(wearing), *calendar.notes]
-        for day in days[np.abs(days["duration"] - 86400) > 1].itertuples():
+        for day in days[np.abs(days["duration"] - DAY) > 1].itertuples():
             notes.append(f"The clock changes on {day.date:%Y-%m-%d}, so that day has {day.duration / 3600:g} hours.")
         if not wearing.worn.any():
             return [*notes, "The sensor never moves, so it was taken not to be worn."]

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from movelab.core.local_time import DAY
 from movelab.daily.calendar import Calendar
 from movelab.errors import InputError
 from movelab.io.names import translated, unaccented
-from movelab.io.stamps import DAY, is_stamp, parse_stamps
+from movelab.io.stamps import is_stamp, parse_stamps
 from movelab.io.timestamps import stated_date
 
 _CLOCK = (

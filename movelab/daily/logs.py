@@ -10,12 +10,13 @@ import xarray as xr
 
 from movelab.core.events import ends_of, instants, spans
 from movelab.core.files import PathLike, existing_file
+from movelab.core.local_time import DAY
 from movelab.core.recording import check_recording
 from movelab.daily.calendar import Calendar
 from movelab.daily.log_cells import Days, as_shares, is_day, plain, slot_of, time_of
 from movelab.errors import InputError
 from movelab.io.names import listed, split_unit, translated
-from movelab.io.stamps import DAY, is_stamp
+from movelab.io.stamps import is_stamp
 from movelab.io.tables import Table, load_table, naming
 
 STATES = {
