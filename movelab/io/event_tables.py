@@ -9,7 +9,7 @@ import pandas as pd
 from movelab.core.events import COLUMNS, check_events
 from movelab.core.local_time import DAY
 from movelab.errors import InputError
-from movelab.io.names import key_of, split_unit, translated
+from movelab.io.names import column_keys, key_of, split_unit, translated
 from movelab.io.stamps import parse_stamps
 from movelab.io.tables import Table, load_table
 from movelab.io.timestamps import holds_stamps
@@ -83,10 +83,7 @@ def _synonym(name: str) -> str | None:
 
 
 def _keys(names: list[str]) -> dict[str, str]:
-    keys = {name: key for name in names if (key := _own_name(name))}
-    for name in names:
-        if name not in keys and (key := _synonym(name)) and key not in keys.values():
-            keys[name] = key
+    keys = column_keys(names, _own_name, _synonym)
     return {name: key for name, key in keys.items() if key != "end" or "duration" not in keys.values()}
 
 

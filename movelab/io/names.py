@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from movelab.errors import shortened
 
@@ -29,6 +29,17 @@ def translated(name: str, synonyms: Mapping[str, str]) -> str | None:
     """The key of `synonyms` whose words, parted by spaces, include `name`."""
     word = key_of(unaccented(name).casefold())
     return next((key for key, words in synonyms.items() if word in words.split()), None)
+
+
+def column_keys(
+    names: Sequence[str], own_name: Callable[[str], str | None], synonym: Callable[[str], str | None]
+) -> dict[str, str]:
+    """What each known column holds. A synonym counts only where no other column has taken its key."""
+    keys = {name: key for name in names if (key := own_name(name))}
+    for name in names:
+        if name not in keys and (key := synonym(name)) and key not in keys.values():
+            keys[name] = key
+    return keys
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -11,7 +11,7 @@ import xarray as xr
 from movelab.core.files import PathLike, as_path, existing_file
 from movelab.errors import InputError
 from movelab.io.formulas import without_marks
-from movelab.io.names import key_of, listed, split_unit, translated, unaccented
+from movelab.io.names import column_keys, key_of, listed, split_unit, translated, unaccented
 from movelab.io.options import as_number, as_pairs, is_blank
 from movelab.io.reading import has_trials, read
 from movelab.io.tables import load_table, naming
@@ -47,7 +47,7 @@ def read_study(path: PathLike) -> pd.DataFrame:
     with naming(file):
         table = load_table(file, lambda name: _meaning(name) or _synonym(name), as_text=True)
         table = replace(table, cells=without_marks(table.cells, file))
-        keys = _keys(table.names) | {
+        keys = column_keys(table.names, _meaning, _synonym) | {
             name: key_of(name)
             for name in table.names
             if key_of(name) in (*_LISTS, "markers") and table.text(name).map(_is_list).any()
@@ -176,14 +176,6 @@ def _meaning(name: str) -> str | None:
 
 def _synonym(name: str) -> str | None:
     return translated(split_unit(name)[0], _SYNONYMS)
-
-
-def _keys(names: list[str]) -> dict[str, str]:
-    keys = {name: key for name in names if (key := _meaning(name))}
-    for name in names:
-        if name not in keys and (key := _synonym(name)) and key not in keys.values():
-            keys[name] = key
-    return keys
 
 
 def _factor(key: str, unit: str) -> float:
