@@ -23,7 +23,7 @@ from movelab.errors import InputError
 from movelab.io.options import is_blank
 from movelab.io.quality_report import quality
 from movelab.study.engine import check_engine, run_jobs
-from movelab.study.reading import _LISTS, _READ_OPTIONS, check_study, likely_slips, read_row, read_study
+from movelab.study.reading import LISTED_OPTIONS, READ_OPTIONS, check_study, likely_slips, read_row, read_study
 from movelab.study.resuming import Finished, key_of
 
 #: What one recording gave: `measures` as name, value and unit, and the columns of `OWN_COLUMNS`.
@@ -55,23 +55,16 @@ def batch(
     measure's unit, `attrs["notes"]` what concerns the whole table, `attrs["recipes"]` the text of each recipe that
     ran, and `attrs["resumed"]` how many rows were cached.
 
-    Parameters
-    ----------
-    study
-        A table from `movelab.read_study`, or its path.
-    test
-        A test's name or any method, to run on every row. By default each row names its own in the column `test`.
-    recipe
-        As for `movelab.analyze`, for each test that has such a part. A row's own `recipe` comes first.
-    workers
-        How many local processes; by default one for each core. With 1, the work stays in this process.
-    cluster
-        A dask.distributed client, cluster or scheduler address. Its workers must see the files at the same paths.
-    cache
-        The folder that keeps finished recordings, so that a second run does only what is new or changed. True is
-        the user's cache folder, and False keeps nothing.
-    progress
-        Whether to show a bar.
+    Args:
+        study: A table from `movelab.read_study`, or its path.
+        test: A test's name or any method, to run on every row. By default each row names its own in the column `test`.
+        recipe: As for `movelab.analyze`, for each test that has such a part. A row's own `recipe` comes first.
+        workers: How many local processes; by default one for each core. With 1, the work stays in this process.
+        cluster: A dask.distributed client, cluster or scheduler address. Its workers must see the files at the same
+            paths.
+        cache: The folder that keeps finished recordings, so that a second run does only what is new or changed. True is
+            the user's cache folder, and False keeps nothing.
+        progress: Whether to show a bar.
     """
     check_engine(workers, cluster)
     table = _without_results(check_study(read_study(study) if isinstance(study, str | os.PathLike) else study))
@@ -97,7 +90,7 @@ def batch(
                 outcomes[number] = {"error": str(method)}
                 continue
             file = as_path(row["file"]).absolute()
-            options = {name: row[name] for name in (*_READ_OPTIONS, *_LISTS) if not is_blank(row.get(name))}
+            options = {name: row[name] for name in (*READ_OPTIONS, *LISTED_OPTIONS) if not is_blank(row.get(name))}
             key = keys[number] = (finished and key_of(file, options, method)) or ""
             if finished and key and (known := finished.get(key)):
                 outcomes[number], resumed = known, resumed + 1

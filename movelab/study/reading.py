@@ -22,8 +22,8 @@ _PATHS = ("file", "reference", "recipe")
 _NUMBERS = ("rate", "height", "sensor_height", "offset")
 _WORDS = ("test", "sensor", "mounting", "trial", "date_order", "time_zone", "reference_source")
 _KNOWN = (*_PATHS, *_NUMBERS, *_WORDS, "person", "task", "visit", "group")
-_READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order", "time_zone")
-_LISTS = ("units", "columns")
+READ_OPTIONS = ("sensor", "mounting", "rate", "trial", "height", "sensor_height", "date_order", "time_zone")
+LISTED_OPTIONS = ("units", "columns")
 # These stand in for a column only where it is absent, since they may be the user's own.
 _SYNONYMS = {
     "file": "filename file_name path datei dateiname fichier archivo fichero",
@@ -50,7 +50,7 @@ def read_study(path: PathLike) -> pd.DataFrame:
         keys = column_keys(table.names, _meaning, _synonym) | {
             name: key_of(name)
             for name in table.names
-            if key_of(name) in (*_LISTS, "markers") and table.text(name).map(_is_list).any()
+            if key_of(name) in (*LISTED_OPTIONS, "markers") and table.text(name).map(_is_list).any()
         }
         columns: dict[str, Any] = {}
         for name in table.names:
@@ -107,8 +107,8 @@ def read_row(row: Mapping[Any, Any]) -> xr.Dataset:
     """The recording of one row of a study, read with that row's options."""
     if is_blank(row.get("file")):
         raise InputError("Every row of a study names its file, but this one does not. Fill it in.")
-    options = {name: row.get(name) for name in _READ_OPTIONS}
-    options |= {name: row[name] for name in _LISTS if _is_list(row.get(name))}
+    options = {name: row.get(name) for name in READ_OPTIONS}
+    options |= {name: row[name] for name in LISTED_OPTIONS if _is_list(row.get(name))}
     return read(row["file"], **options | {"trial": _trial_for(row["file"], row)})
 
 
@@ -146,7 +146,7 @@ def read_row_signal(row: Mapping[Any, Any]) -> xr.Dataset:
 def likely_slips(study: pd.DataFrame) -> list[str]:
     """Notes on what may be meant, but would otherwise bias every statistic without a sign."""
     notes = []
-    same = study.reindex(columns=["file", "test", "recipe", *_READ_OPTIONS, *_LISTS]).map(str)
+    same = study.reindex(columns=["file", "test", "recipe", *READ_OPTIONS, *LISTED_OPTIONS]).map(str)
     if (again := same.duplicated()).any():
         notes.append(
             f"{again.sum()} row(s) repeat the file and settings of another, and count again. The first is row "
