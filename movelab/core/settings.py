@@ -10,7 +10,7 @@ from movelab.errors import unknown_name
 class Settings:
     """A frozen dataclass whose fields are declared with `parameter`, and checked like a method's."""
 
-    def __new__(cls, *_: Any, **values: Any) -> Self:
+    def __new__(cls, /, *_: Any, **values: Any) -> Self:
         for name in values.keys() - parameters_of(cls).keys():
             raise unknown_name(f"{cls.__name__} setting", name, parameters_of(cls))
         return super().__new__(cls)

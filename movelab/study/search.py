@@ -44,7 +44,7 @@ def search(
     """The best method found, and one row a trial. `step` is called after each."""
     import optuna
 
-    with _quiet(optuna):
+    with quiet(optuna):
         nearby = trials // _NEARBY
         sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=nearby + max(5, trials // 4))
         study = optuna.create_study(direction="maximize", sampler=sampler)
@@ -153,7 +153,7 @@ def _tidy(value: float, limits: tuple[float, float]) -> float:
 
 
 @contextmanager
-def _quiet(optuna: Any) -> Iterator[None]:
+def quiet(optuna: Any) -> Iterator[None]:
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:

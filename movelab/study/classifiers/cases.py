@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from movelab.errors import InputError, unknown_name
+from movelab.errors import InputError, shortened, unknown_name
 from movelab.study.batching import OWN_COLUMNS
 from movelab.study.classifiers.settings import Classifier
-from movelab.study.statistics.design import _NO_MEASURES, numbers, shortened
+from movelab.study.statistics.design import NO_MEASURES, check_column_names, numbers
 
 #: A case needs this share of its measures.
 LEAST_PRESENT = 0.5
@@ -123,9 +123,7 @@ def check_table(table: object, columns: Sequence[str] = ()) -> None:
         raise InputError(
             f"A classifier takes a table of measures, as movelab.batch gives, but this is a {type(table).__name__}."
         )
-    if table.columns.has_duplicates:
-        twice = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"Each column has its own name, but {twice!r} is there twice. Remove one.")
+    check_column_names(table)
     for name in columns:
         if not isinstance(name, str) or name not in table:
             others = [str(one) for one in table if one not in table.attrs.get("units", ())]
@@ -139,7 +137,7 @@ def is_study(table: pd.DataFrame) -> bool:
 
 def measure_columns(table: pd.DataFrame) -> list[str]:
     """The measures as a batch names them, or else every column of numbers that does not describe the recording."""
-    described = {"person", *_NO_MEASURES, *OWN_COLUMNS, *(("onset", "duration") if "onset" in table else ())}
+    described = {"person", *NO_MEASURES, *OWN_COLUMNS, *(("onset", "duration") if "onset" in table else ())}
     names = [name for name in table if name in table.attrs.get("units", ())]
     if not names and all(name in table for name in OWN_COLUMNS):
         # A batch read back from a file has lost its units, but its measures still come last.

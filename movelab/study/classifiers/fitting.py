@@ -12,7 +12,7 @@ from movelab.core.progress import report
 from movelab.errors import InputError
 from movelab.study.classifiers.rules import MODELS, Arrays
 from movelab.study.classifiers.settings import Classifier
-from movelab.study.search import _quiet
+from movelab.study.search import quiet
 from movelab.study.statistics.reliability import reliable_measures
 
 Folds = list[tuple[np.ndarray, np.ndarray]]
@@ -177,7 +177,7 @@ def _select(start: Choice, ranked: list[int], classifier: Classifier, score: Cal
 def _bayesian(starts: list[Choice], classifier: Classifier, score: Callable[[Choice], float]) -> Iterator[Choice]:
     import optuna
 
-    with _quiet(optuna):
+    with quiet(optuna):
         study = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=classifier.seed))
         for _ in range(classifier.rounds):
             trial = study.ask()

@@ -13,7 +13,7 @@ from movelab.core.files import PathLike, atomic_write, existing_file
 from movelab.core.progress import progress_bar
 from movelab.core.recording import UNKNOWN_PLACE
 from movelab.core.result import Result
-from movelab.errors import InputError
+from movelab.errors import InputError, shortened
 from movelab.study.classifiers.cases import (
     LEAST_PRESENT,
     Feature,
@@ -30,7 +30,6 @@ from movelab.study.classifiers.evaluation import NOTICE, Evaluation, describe, e
 from movelab.study.classifiers.fitting import FARTHEST, choose, decide, learn, scaled, scaling_of
 from movelab.study.classifiers.rules import Arrays
 from movelab.study.classifiers.settings import Classifier, as_classifier
-from movelab.study.statistics.design import shortened
 
 FORMAT, FORMAT_VERSION = "movelab classifier", 1
 # A value is far out this many standard deviations beyond the training cases, and a case this many times their reach.

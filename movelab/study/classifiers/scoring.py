@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from movelab.signal.arithmetic import quotient
+
 _RESAMPLES = 2000
 
 
@@ -22,9 +24,9 @@ def by_class(matrix: np.ndarray) -> dict[str, np.ndarray]:
     hits, true, said = np.diagonal(matrix, axis1=-2, axis2=-1), matrix.sum(axis=-1), matrix.sum(axis=-2)
     others = true.sum(axis=-1, keepdims=True) - true
     return {
-        "sensitivity": _ratio(hits, true),
-        "specificity": _ratio(others - said + hits, others),
-        "f1": _ratio(2 * hits, true + said),
+        "sensitivity": quotient(hits, true),
+        "specificity": quotient(others - said + hits, others),
+        "f1": quotient(2 * hits, true + said),
     }
 
 
@@ -46,7 +48,7 @@ def scores_of(matrix: np.ndarray, points: Sequence[float] | None) -> dict[str, n
         "error_abs": mean_of(error),
         # The area under the cumulative curve of absolute error, over the scale's whole span, as a share.
         "error_area": 1 - mean_of(error) / error.max(),
-        "weighted_kappa": 1 - _ratio(mean_of(error**2), mean_of(error**2, chance)),
+        "weighted_kappa": 1 - quotient(mean_of(error**2), mean_of(error**2, chance)),
     }
 
 
@@ -73,10 +75,6 @@ def error_curve(errors: dict[str, Any], span: float) -> pd.DataFrame:
     return pd.DataFrame(shares, index=pd.Index(steps, name="error"))
 
 
-def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    return above / np.where(below > 0, below, np.nan)
-
-
 def _mean(values: np.ndarray) -> np.ndarray:
     """Over the classes that have a value."""
-    return _ratio(np.nansum(values, axis=-1), np.isfinite(values).sum(axis=-1))
+    return quotient(np.nansum(values, axis=-1), np.isfinite(values).sum(axis=-1))

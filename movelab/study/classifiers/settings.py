@@ -1,10 +1,11 @@
 """The classifier recipe: what goes in, how it is fitted and how it is scored."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 from movelab.core.parameters import parameter, parameters_of
+from movelab.core.settings import Settings
 from movelab.errors import InputError, unknown_name
 from movelab.study.classifiers.rules import MODELS
 
@@ -45,7 +46,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Classifier:
+class Classifier(Settings):
     """How to learn a label from measures. Whatever it chooses among, it chooses inside each training fold."""
 
     test: str = parameter("", help="Use only the rows of this test, where the table has a column test.")
@@ -74,9 +75,7 @@ class Classifier:
     def __new__(cls, /, *values: Any, **settings: Any) -> Self:
         if values:
             raise InputError('Classifier takes its settings by name. For a preset, use Classifier.preset("gait").')
-        for name in settings.keys() - parameters_of(cls).keys():
-            raise unknown_name("Classifier setting", name, parameters_of(cls))
-        return super().__new__(cls)
+        return super().__new__(cls, **settings)
 
     def __post_init__(self) -> None:
         for name, declared in parameters_of(self).items():
@@ -84,7 +83,8 @@ class Classifier:
             if isinstance(declared.default, tuple):
                 several = isinstance(value, Iterable) and not isinstance(value, str)
                 value = tuple(value) if several else () if value is None else (value,)
-            object.__setattr__(self, name, declared.check(value, f"Classifier's {name}"))
+                object.__setattr__(self, name, value)
+        super().__post_init__()
         if not (self.models and self.pca):
             raise InputError("A classifier needs at least one of models, and of pca, where 0 is none. Name one.")
         if self.setting:
@@ -98,14 +98,6 @@ class Classifier:
         if not isinstance(name, str) or name not in PRESETS:
             raise unknown_name("classifier preset", name, PRESETS)
         return cls(**PRESETS[name])
-
-    def replace(self, /, **settings: Any) -> Self:
-        """A copy with some settings changed."""
-        return replace(self, **settings)
-
-    def __repr__(self) -> str:
-        changed = (name for name, one in parameters_of(self).items() if getattr(self, name) != one.default)
-        return f"Classifier({', '.join(f'{name}={getattr(self, name)!r}' for name in changed)})"
 
 
 def as_classifier(given: Classifier | str, settings: dict[str, Any]) -> Classifier:

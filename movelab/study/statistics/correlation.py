@@ -18,18 +18,12 @@ def correlate(
 ) -> Findings:
     """Each measure's correlation `r` with another column across people, with its 95 % interval and its p.
 
-    Parameters
-    ----------
-    table
-        One row a recording, with the column `person`. A person's recordings are averaged.
-    measures
-        The columns to analyse; by default every column of numbers but those that describe the recording.
-    against
-        The other column, such as "age".
-    by
-        Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
-    method
-        "spearman" or "pearson".
+    Args:
+        table: One row a recording, with the column `person`. A person's recordings are averaged.
+        measures: The columns to analyse; by default every column of numbers but those that describe the recording.
+        against: The other column, such as "age".
+        by: Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
+        method: "spearman" or "pearson".
     """
     if method not in _METHODS:
         raise unknown_name("method of correlation", method, _METHODS)

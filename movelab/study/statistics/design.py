@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from movelab.core.result import unique
-from movelab.errors import InputError, unknown_name
+from movelab.errors import InputError, shortened, unknown_name
 from movelab.reference.agreement import FEWEST_PEOPLE
 from movelab.study.statistics.findings import Findings, Picture
 
@@ -16,7 +16,7 @@ Names = str | Sequence[str] | None
 Outcome = tuple[dict[str, Any], dict[str, pd.DataFrame]]
 
 CONDITIONS = ("test", "task")
-_NO_MEASURES = ("visit", "group", "trial", "rate", "height", "sensor_height", "offset", "error", *CONDITIONS)
+NO_MEASURES = ("visit", "group", "trial", "rate", "height", "sensor_height", "offset", "error", *CONDITIONS)
 _NOT_GIVEN = "not given"
 
 
@@ -137,7 +137,7 @@ class Design:
     def _measures(self, asked: Names, taken: list[str]) -> list[str]:
         """Those asked for, or else every column of numbers that does not describe the recording."""
         numeric = [name for name in self.table if self.table[name].dtype.kind in "fiu" and name not in taken]
-        usual = [name for name in numeric if name not in _NO_MEASURES]
+        usual = [name for name in numeric if name not in NO_MEASURES]
         chosen = usual if asked is None else list(dict.fromkeys(listed(asked)))
         for name in chosen:
             if name not in self.table or name in taken:
@@ -157,14 +157,18 @@ def check_table(table: object, columns: Iterable[str]) -> None:
         raise InputError(
             f"Statistics take a pandas.DataFrame with one row a recording, but this is a {type(table).__name__}."
         )
-    if table.columns.has_duplicates:
-        twice = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"Each column has its own name, but {twice!r} is there twice. Remove one.")
+    check_column_names(table)
     if table.empty:
         raise InputError("Statistics need recordings, but the table has none. Add some, or loosen the filter.")
     for name in columns:
         if name not in table:
             raise unknown_name("column", name, map(str, table.columns))
+
+
+def check_column_names(table: pd.DataFrame) -> None:
+    if table.columns.has_duplicates:
+        twice = table.columns[table.columns.duplicated()][0]
+        raise InputError(f"Each column has its own name, but {twice!r} is there twice. Remove one.")
 
 
 def numbers(values: Any, what: str) -> np.ndarray:
@@ -206,8 +210,3 @@ def listed(names: Names) -> list[str]:
 
 def row_name(key: Any) -> str:
     return f"{key[0]} ({', '.join(map(str, key[1:]))})" if isinstance(key, tuple) else str(key)
-
-
-def shortened(names: Iterable[object], most: int = 8) -> str:
-    texts = [str(name) for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

@@ -67,20 +67,14 @@ def compare_devices(
 ) -> Findings:
     """For each measure, the limits of agreement and the ICC(2,1) of two devices that recorded the same trials.
 
-    Parameters
-    ----------
-    table
-        One row a recording, with the column `person`.
-    measures
-        The columns to analyse; by default every column of numbers but those that describe the recording.
-    device
-        The column that names the two devices, places or methods.
-    reference
-        The one that is subtracted from the other; by default the first.
-    pair
-        The columns that, with `person`, two recordings of one trial share; by default `visit`, `trial`, `test`, `task`.
-    by
-        Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
+    Args:
+        table: One row a recording, with the column `person`.
+        measures: The columns to analyse; by default every column of numbers but those that describe the recording.
+        device: The column that names the two devices, places or methods.
+        reference: The one that is subtracted from the other; by default the first.
+        pair: The columns that, with `person`, two recordings of one trial share; by default `visit`, `trial`, `test`,
+            `task`.
+        by: Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
     """
     check_table(table, listed(pair))
     usual = [name for name in ("visit", "trial", *CONDITIONS) if name in table and name != device]

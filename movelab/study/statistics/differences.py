@@ -33,18 +33,12 @@ def compare_groups(
 
     `tables["pairs"]` has the pairwise tests with their effect sizes, and `tables["groups"]` describes each group.
 
-    Parameters
-    ----------
-    table
-        One row a recording, with the column `person`. A person's recordings are averaged.
-    measures
-        The columns to analyse; by default every column of numbers but those that describe the recording.
-    group
-        The column that names the groups.
-    by
-        Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
-    parametric
-        Use Welch's t test and Welch's ANOVA.
+    Args:
+        table: One row a recording, with the column `person`. A person's recordings are averaged.
+        measures: The columns to analyse; by default every column of numbers but those that describe the recording.
+        group: The column that names the groups.
+        by: Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
+        parametric: Use Welch's t test and Welch's ANOVA.
     """
     design = Design(table, measures, [group], by)
     design.levels(group)
@@ -81,18 +75,12 @@ def compare_visits(
 
     `tables["pairs"]` has the pairwise tests with their effect sizes, and `tables["visits"]` describes each visit.
 
-    Parameters
-    ----------
-    table
-        One row a recording, with the column `person`. People who lack a visit are left out.
-    measures
-        The columns to analyse; by default every column of numbers but those that describe the recording.
-    visit
-        The column that names the visits, or any other conditions that each person went through.
-    by
-        Columns whose labels are analysed apart; by default `group`, `test` and `task`. `by=[]` pools them.
-    parametric
-        Use the paired t test, and the repeated-measures ANOVA with Greenhouse and Geisser's correction.
+    Args:
+        table: One row a recording, with the column `person`. People who lack a visit are left out.
+        measures: The columns to analyse; by default every column of numbers but those that describe the recording.
+        visit: The column that names the visits, or any other conditions that each person went through.
+        by: Columns whose labels are analysed apart; by default `group`, `test` and `task`. `by=[]` pools them.
+        parametric: Use the paired t test, and the repeated-measures ANOVA with Greenhouse and Geisser's correction.
     """
     design = Design(table, measures, [visit], by, ("group", *CONDITIONS))
     design.levels(visit)

@@ -39,19 +39,13 @@ def reliability(
 ) -> Findings:
     """Each measure's ICC with its 95 % interval, its `sem`, its smallest detectable change `sdc`, and `reliable`.
 
-    Parameters
-    ----------
-    table
-        One row a recording, with the column `person`.
-    measures
-        The columns to analyse; by default every column of numbers but those that describe the recording.
-    repeat
-        The column that tells a person's repeats apart.
-    by
-        Columns whose labels are analysed apart; by default `group`, `test` and `task`. `by=[]` pools them.
-    form
-        "ICC(2,1)" counts a shift between repeats as error, "ICC(3,1)" forgives it, and "ICC(1,1)" is for repeats in
-        no particular order.
+    Args:
+        table: One row a recording, with the column `person`.
+        measures: The columns to analyse; by default every column of numbers but those that describe the recording.
+        repeat: The column that tells a person's repeats apart.
+        by: Columns whose labels are analysed apart; by default `group`, `test` and `task`. `by=[]` pools them.
+        form: "ICC(2,1)" counts a shift between repeats as error, "ICC(3,1)" forgives it, and "ICC(1,1)" is for repeats
+            in no particular order.
     """
     if form not in FORMS:
         raise unknown_name("form", form, FORMS)
