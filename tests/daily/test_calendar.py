@@ -48,5 +48,5 @@ def test_a_file_that_shows_the_change_needs_no_time_zone(tmp_path, form, start, 
 
 
 def test_an_unknown_time_zone_is_refused():
-    with pytest.raises(ml.InputError, match="Europe/Rome"):
-        ml.daily.Day(time_zone="Europe/Nowhere")
+    with pytest.raises(ml.InputError, match="Did you mean 'Europe/Rome'"):
+        ml.daily.Day(time_zone="Europe/Roma")
