@@ -18,17 +18,6 @@ _VOTING_STEPS = 9
 _FEWEST_STEPS = 3
 _STEP_MEANS = ("step_time", *(f"jerk_{axis}" for axis in BODY_AXES))
 _STRIDE_MEANS = ("stance", "double_support", *(f"harmonic_ratio_{axis}" for axis in BODY_AXES))
-#: The columns that `gait_by` gives, which are measures of the walk test too.
-GAIT_COLUMNS = (
-    "cadence",
-    "speed",
-    "stride_length",
-    "step_time",
-    "step_time_cv",
-    "stride_time_cv",
-    *_STRIDE_MEANS,
-    *(f"step_jerk_{axis}" for axis in BODY_AXES),
-)
 
 
 def walking_tables(
@@ -91,7 +80,7 @@ def walking_tables(
 def gait_by(
     steps: pd.DataFrame, strides: pd.DataFrame, step_groups: np.ndarray, stride_groups: np.ndarray, groups: np.ndarray
 ) -> pd.DataFrame:
-    """`straight_time` and `GAIT_COLUMNS`, from the steady steps and strides of each of the `groups`."""
+    """`straight_time` and some measures of the walk test, from the steady steps and strides of each of the `groups`."""
     step = steps[steps["steady"]].groupby(step_groups[steps["steady"]])
     stride = strides[strides["steady"]].groupby(stride_groups[strides["steady"]])
     means = step[list(_STEP_MEANS)].mean()
