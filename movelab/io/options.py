@@ -36,6 +36,11 @@ class Options:
     time_zone: str | None = None
 
 
+def as_list(names: Any) -> list[Any]:
+    """None, one name or several, as a list."""
+    return [] if names is None else list(names) if pd.api.types.is_list_like(names) else [names]
+
+
 def is_blank(value: object) -> bool:
     """Whether this is None, or an empty cell of a table."""
     return not value.strip() if isinstance(value, str) else pd.isna(value) is True
@@ -133,7 +138,7 @@ def _columns(value: object) -> dict[str, tuple[str, ...]]:
     for key, names in columns.items():
         if isinstance(value, str):
             names = [name.strip() for name in names.split(",") if name.strip()]
-        names = [] if names is None else list(names) if pd.api.types.is_list_like(names) else [names]
+        names = as_list(names)
         if not all(isinstance(name, str) for name in (key, *names)):
             raise InputError(
                 f"columns gives columns by name, as in {example}, but {key!r} has {names!r}. In a table without a "

@@ -13,12 +13,12 @@ from movelab.core.display import bullet_list, heading, number_text, section, tab
 from movelab.core.progress import progress_bar, report
 from movelab.core.result import unique
 from movelab.errors import InputError, unknown_name
+from movelab.io.options import as_list
 from movelab.study.classifiers.cases import Cases, cases_of, floats, visit_numbers
 from movelab.study.classifiers.fitting import Choice, choose, predict_unseen, split
 from movelab.study.classifiers.rules import MODELS
 from movelab.study.classifiers.scoring import by_class, confusions, error_curve, score_table, scores_of
 from movelab.study.classifiers.settings import Classifier, as_classifier
-from movelab.study.statistics.design import listed
 
 NOTICE = "Research software, not a medical device: do not base a diagnosis or a treatment on this."
 LEAKS = {
@@ -120,7 +120,7 @@ def evaluate_leaking(
     `leaks` are any of "rows" (folds ignore the person), "selection" (choices are made on the scoring folds) and
     "copies" (rare classes are duplicated before the split).
     """
-    for leak in (leaks := tuple(listed(leaks))) or [None]:
+    for leak in (leaks := tuple(as_list(leaks))) or [None]:
         if leak not in LEAKS:
             raise unknown_name("leak", leak, LEAKS)
     classifier = as_classifier(classifier, settings)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from movelab.core.result import unique
 from movelab.errors import InputError, shortened, unknown_name
+from movelab.io.options import as_list
 from movelab.reference.agreement import FEWEST_PEOPLE
 from movelab.study.statistics.findings import Findings, Picture
 
@@ -35,14 +36,14 @@ class Design:
         by: Names,
         apart: Sequence[str] = CONDITIONS,
     ) -> None:
-        check_table(table, ["person", *labels, *listed(by)])
+        check_table(table, ["person", *labels, *as_list(by)])
         self.notes: list[str] = []
         self.units = dict(table.attrs.get("units", {}))
         needed = list(dict.fromkeys(["person", *labels]))
         self.table = self._labelled(table.reset_index(drop=True), needed)
         if by is None:
             by = [name for name in apart if name in table and name not in needed and table[name].nunique() > 1]
-        self.by = list(dict.fromkeys(listed(by)))
+        self.by = list(dict.fromkeys(as_list(by)))
         if both := [name for name in self.by if name in needed]:
             raise InputError(f"The analysis runs across {both[0]}, so it cannot be split by it too. Take it out of by.")
         for name in self.by:
@@ -138,7 +139,7 @@ class Design:
         """Those asked for, or else every column of numbers that does not describe the recording."""
         numeric = [name for name in self.table if self.table[name].dtype.kind in "fiu" and name not in taken]
         usual = [name for name in numeric if name not in NO_MEASURES]
-        chosen = usual if asked is None else list(dict.fromkeys(listed(asked)))
+        chosen = usual if asked is None else list(dict.fromkeys(as_list(asked)))
         for name in chosen:
             if name not in self.table or name in taken:
                 raise unknown_name("measure", name, map(str, usual))
@@ -202,10 +203,6 @@ def stacked(wide: pd.DataFrame) -> pd.DataFrame:
         pd.DataFrame({"person": wide.index, "label": [one] * len(wide), "value": wide[one].to_numpy()}) for one in wide
     ]
     return pd.concat(columns).dropna(subset="value")
-
-
-def listed(names: Names) -> list[str]:
-    return [] if names is None else list(names) if pd.api.types.is_list_like(names) else [names]  # type: ignore[list-item]
 
 
 def row_name(key: Any) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from movelab.errors import InputError, unknown_name
+from movelab.io.options import as_list
 from movelab.reference.agreement import FEWEST_PEOPLE, intraclass, limits_of_agreement
 from movelab.study.statistics.design import (
     CONDITIONS,
@@ -14,7 +15,6 @@ from movelab.study.statistics.design import (
     Names,
     Outcome,
     check_table,
-    listed,
     numbers,
     require_people,
     shortened,
@@ -76,10 +76,10 @@ def compare_devices(
             `task`.
         by: Columns whose labels are analysed apart; by default `test` and `task`. `by=[]` pools them.
     """
-    check_table(table, listed(pair))
+    check_table(table, as_list(pair))
     usual = [name for name in ("visit", "trial", *CONDITIONS) if name in table and name != device]
-    keys = list(dict.fromkeys(["person", *(usual if pair is None else listed(pair))]))
-    design = Design(table, measures, [device, *listed(pair)], by)
+    keys = list(dict.fromkeys(["person", *(usual if pair is None else as_list(pair))]))
+    design = Design(table, measures, [device, *as_list(pair)], by)
     devices = design.levels(device)
     if len(devices) > 2:
         raise InputError(f"Two devices are compared, but {device!r} has {shortened(devices)}. Keep the rows of two.")
