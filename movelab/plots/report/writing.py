@@ -21,19 +21,13 @@ def report(
 ) -> Path:
     """Write one self-contained HTML file to read and to print, and return its path.
 
-    Parameters
-    ----------
-    subject
-        A test's result; a visit, as results by title or from `movelab.analyze_visit`; or a study, as the table from
-        `movelab.batch`.
-    path
-        The file to write, ending in .html.
-    title
-        The heading. By default it is the test's name, "Visit" or "Study".
-    person
-        Who did the test or the visit, as a name or a code. It stands on every printed page.
-    group
-        The column by which a study's measures are set side by side; by default `group`, if there is one.
+    Args:
+        subject: A test's result; a visit, as results by title or from `movelab.analyze_visit`; or a study, as the table
+            from `movelab.batch`.
+        path: The file to write, ending in .html.
+        title: The heading. By default it is the test's name, "Visit" or "Study".
+        person: Who did the test or the visit, as a name or a code. It stands on every printed page.
+        group: The column by which a study's measures are set side by side; by default `group`, if there is one.
     """
     target = check_report_path(path)
     html = _page(subject, title, None if person is None else str(person), group)
