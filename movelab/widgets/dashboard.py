@@ -115,7 +115,7 @@ class Dashboard:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         return self._layout._repr_mimebundle_(include, exclude)
 
-    def _selector(self, label: str, width: int, chosen: Callable[[str], None], **choices: Any) -> Any:
+    def _selector(self, label: str, width: int, chosen: Callable[[str], Any], **choices: Any) -> Any:
         select = pn.widgets.Select(
             label=label, width=width, margin=(5, 8), css_classes=[f"choose-{label}"], stylesheets=[_INLINE], **choices
         )

@@ -46,7 +46,7 @@ def test_a_name_reaches_the_report_and_stays_with_its_recording(page):
     report = report_of(page.explorer)
     assert "<dd>Ann &lt;b&gt;Lee</dd>" in report
     assert "place is not given" in report
-    assert "read(" not in report
+    assert "paper\">The sensor's place is not given, so it was taken to be the lower back.</span>" in unescape(report)
     drop(page, "recording", "other.csv", bare("tug"))
     assert "Ann" not in report_of(page.explorer)
     page._recordings.value = "export.csv"
@@ -68,6 +68,9 @@ def test_advice_names_the_pages_own_fields(page):
     assert 'Give it in metres under "Open your files".' in notes
     assert "read(" not in notes
     assert "needs the person's height" in unescape(page.explorer._headline.object)
+    page._explorers.value = "timed_walk"
+    drop(page, "recording", "ten metres.csv", bare("timed_walk"))
+    assert "needs the course's length" in unescape(page.explorer._headline.object)
     drop(page, "recording", "untimed.csv", b"acc_x,acc_y,acc_z\n" + b"0.1,0.2,9.8\n0.2,0.1,9.7\n" * 50)
     assert "Give it in the form below." in page._banner.object
 

@@ -116,7 +116,7 @@ class Described:
         found = page.table(
             (("Event", "name"), ("Number", "value")), [(text.words(kind), n) for kind, n in counts.items()], "key"
         )
-        notes = page.bullets(without_code(note) for note in self.result.notes if note != self.credit)
+        notes = page.bullets(_note(note) for note in self.result.notes if note != self.credit)
         pictures = list(_PICTURES.get(self.test, any_pictures)(self.result))
         main = [page.table(KEY_COLUMNS, rows, "key"), page.paragraph(lacking, "aside")]
         return page.joined(
@@ -173,6 +173,13 @@ def method_named_in(recipe: str) -> str:
         return str(tomllib.loads(recipe)["method"]["name"])
     except (tomllib.TOMLDecodeError, KeyError):
         return ""
+
+
+def _note(note: str) -> str:
+    """Advice in Python is for whoever has the file on a screen, and stays off the paper."""
+    if (plain := without_code(note)) == note:
+        return note
+    return page.joined([page.tag("span", note, kind="on-screen"), page.tag("span", plain, kind="on-paper")])
 
 
 def _with_unit(value: Any, unit: str) -> str:

@@ -70,6 +70,8 @@ class TimedWalkExplorer(EventExplorer):
             title: f"{value[name]:.{digits}f} {unit}" if pd.notna(value.get(name)) else "–"
             for title, (name, digits, unit) in (shown | {"lengths": ("length_count", 0, "")}).items()
         }
+        if figures["distance"] == "–" != figures["time"] and not self._recording.attrs.get("height"):
+            figures["distance"] = "needs the course's length, or the person's height"
         return figures | {name: scores[name] for name in ("heel strikes", "F1") if name in scores}
 
 
