@@ -21,3 +21,8 @@ def principal_axis(vectors: np.ndarray) -> np.ndarray:
 def joined_ranges(firsts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Each `range(first, first + count)`, end to end."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - firsts, counts)
+
+
+def rms(values: np.ndarray) -> float:
+    """The root mean square of all the values, about zero."""
+    return float(np.sqrt(np.mean(np.square(values))))

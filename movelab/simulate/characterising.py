@@ -1,4 +1,4 @@
-"""Measuring a sensor's errors: from a still recording, or against a better sensor."""
+"""Measuring a sensor's errors from a still recording."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,16 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.optimize import minimize, nnls
-from scipy.spatial.transform import Rotation
 from scipy.special import ndtr
 
 from movelab.core.files import PathLike
 from movelab.core.recording import INERTIAL, LONG_NAMES, G, check_recording, make_recording, name_of, rate_of
 from movelab.errors import InputError
-from movelab.signal.orientation import orientation
-from movelab.signal.spectra import welch
+from movelab.signal.arithmetic import rms
 from movelab.simulate.body import Pose, turned
-from movelab.simulate.remeasuring import values_at
 from movelab.simulate.sensor import UNITS, Device, ideal_signals
 from movelab.simulate.sensor_model import SensorModel, as_model
 from movelab.simulate.settings import check, generator
@@ -28,7 +25,6 @@ _STILLNESS = {"acc": 0.25, "gyr": 1.5}
 # No bias makes a level sensor look more tilted than this, in degrees.
 _LEVEL = 8.0
 _RESTLESS = 3.0  # times what white noise gives
-_SLOWEST_RHYTHM = 0.5  # Hz; below it lie changes of posture
 _ALLAN_FLOOR = 2 * np.log(2) / np.pi  # the Allan variance of a unit of bias instability
 
 
@@ -67,7 +63,7 @@ def characterise(recording: xr.Dataset) -> Characterisation:
 
     Ten seconds give the bias and the noise density. Instability and random walk need an hour or more.
     """
-    sensor, rate = _only_sensor(recording), rate_of(check_recording(recording))
+    sensor, rate = only_sensor(recording), rate_of(check_recording(recording))
     notes = ["The range, the misalignment and the effect of temperature do not show in a still recording."]
     rows, curves, settings = {}, {}, {"rate": rate, "gyroscope": "gyr" in sensor, "magnetometer": "mag" in sensor}
     present = np.isfinite(sensor["acc"]).all(axis=1)
@@ -91,7 +87,7 @@ def characterise(recording: xr.Dataset) -> Characterisation:
             # The model rounds for itself, so the rounding's share comes off (Sheppard's correction).
             spread = np.sqrt(variance - step**2 / 12)
         noise = spread / np.sqrt(rate / 2) / noise_unit
-        if np.diff(seconds.mean(axis=1), axis=0).std() > _RESTLESS * max(_rms(spread), step, 1e-9) * np.sqrt(2 / size):
+        if np.diff(seconds.mean(axis=1), axis=0).std() > _RESTLESS * max(rms(spread), step, 1e-9) * np.sqrt(2 / size):
             notes.append(
                 f"The {LONG_NAMES[name]} changes from second to second far more than its noise explains. If the sensor "
                 "was worn, held or shaken, these figures describe that and not the sensor."
@@ -101,7 +97,7 @@ def characterise(recording: xr.Dataset) -> Characterisation:
         bias = _bias(name, mean, bool(np.all(recording.get("gravity", True))), notes) / bias_unit
         for axis, row in zip("xyz", np.column_stack([bias, noise, drift, [step / bias_unit] * 3]), strict=True):
             rows[name, axis] = row
-        found = {"noise": _rms(noise), "instability": _rms(drift[:, 0]), "random_walk": _rms(drift[:, 1])}
+        found = {"noise": rms(noise), "instability": rms(drift[:, 0]), "random_walk": rms(drift[:, 1])}
         found = {"noise": found["noise"]} if name == "mag" else found | {"step": step / bias_unit, "bias": bias}
         settings |= {f"{name}_{what}": value for what, value in found.items()}
     if (lost := 1 - present.mean()) > 0:
@@ -123,47 +119,8 @@ def characterise(recording: xr.Dataset) -> Characterisation:
     return Characterisation(model=SensorModel(**model), table=table, allan=allan, notes=notes)
 
 
-def fidelity(recording: xr.Dataset, reference: xr.Dataset) -> pd.DataFrame:
-    """How closely one sensor follows a better one, which has the same axes and the same clock.
-
-    One row a channel, with the three axes taken together: `correlation`; `error_rms` in the channel's unit;
-    `error_percent`, that error over the reference's range; and `frequency_error` of the spectrum's peak above 0.5 Hz.
-    Where both have a gyroscope, the row `orientation` has the RMS difference in tilt, in degrees.
-    """
-    own, better = _only_sensor(recording), _only_sensor(reference)
-    rate, time = rate_of(recording), recording["time"].to_numpy() - float(reference["time"][0])
-    rows, true = {}, {name: values_at(x, rate_of(reference), time) for name, x in better.items() if name in own}
-    for name, expected in true.items():
-        shared = np.isfinite(own[name] + expected).all(axis=1)
-        if shared.sum() < rate:
-            raise InputError(
-                f"Two sensors are compared over a second or more, but {name_of(recording)} and {name_of(reference)} "
-                f"share {shared.sum() / rate:.2g} s. Put them on one clock first."
-            )
-        found, wanted = own[name][shared], expected[shared]
-        first, second = found - found.mean(axis=0), wanted - wanted.mean(axis=0)
-        error, reach, moving = _rms(found - wanted), np.ptp(wanted, axis=0).max(), _rms(first) * _rms(second)
-        peaks = [_dominant_frequency(x, rate) for x in (found, wanted)]
-        rows[name] = {
-            "correlation": np.mean(first * second) / moving if moving > 1e-12 else np.nan,
-            "error_rms": error,
-            "error_percent": 100 * error / reach if reach > 1e-9 else np.nan,
-            "frequency_error": peaks[0] - peaks[1] if moving > 1e-12 else np.nan,
-        }
-    if "gyr" in true:
-        shared = np.isfinite(own["acc"] + own["gyr"] + true["acc"] + true["gyr"]).all(axis=1)
-        poses = (orientation(one["acc"][shared], one["gyr"][shared], rate).quaternions for one in (own, true))
-        ups = [Rotation.from_quat(pose, scalar_first=True).apply([0, 0, 1], inverse=True) for pose in poses]
-        rows["orientation"] = {"error_rms": _rms(np.degrees(np.arccos(np.clip(np.sum(ups[0] * ups[1], 1), -1, 1))))}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("channel")
-
-
-def _dominant_frequency(values: np.ndarray, rate: float) -> float:
-    spectrum = welch(values, rate, padding=8)
-    return spectrum.frequency[np.argmax(spectrum.summed * (spectrum.frequency >= _SLOWEST_RHYTHM))]
-
-
-def _only_sensor(recording: xr.Dataset) -> dict[str, np.ndarray]:
+def only_sensor(recording: xr.Dataset) -> dict[str, np.ndarray]:
+    """The channels that hold samples, of a recording that has one sensor."""
     checked = check_recording(recording)
     if "acc" not in checked or not np.isfinite(checked["acc"]).any():
         raise InputError(f"This takes a sensor with acceleration, but {name_of(checked)} has none.")
@@ -250,7 +207,3 @@ def _drift(taus: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         sizes = nnls(terms * weights[:, None], deviation**2 * weights)[0]
         expected = terms @ sizes
     return np.sqrt(sizes[1:])
-
-
-def _rms(values: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
