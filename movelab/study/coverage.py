@@ -20,7 +20,7 @@ def coverage(table: pd.DataFrame) -> pd.DataFrame:
         people[person] = {
             "recordings": len(own),
             "failed": int(own["error"].notna().sum()),
-            "flagged": int((own["quality_flags"].fillna("") != "").sum()),
+            "flagged": int((own["quality_flags"].astype("str").fillna("") != "").sum()),
             "wear_time": own["wear_time"].sum(min_count=1),
             "missing": "; ".join(slot for slot in slots.unique() if slot not in set(own["slot"])),
         }

@@ -56,14 +56,18 @@ class StudyExplorer(StudyFrame):
         self._choices = Choices(("test", "measure", "group", "person"), self._choose)
         self._people = text.html_pane("coverage")
         self._list = pn.widgets.Select(size=8, sizing_mode="stretch_both", margin=2, css_classes=["recordings"])
-        self._list.param.watch(lambda event: event.new in (None, -1) or self.open(event.new), "value")
+        self._list.param.watch(lambda event: None if event.new in (None, -1) else self.open(event.new), "value")
         self._all = small_button("Analyse all", "Run every test of the study", lambda: self._analyse(set(self._tasks)))
         self._open(reference)
         self._analyse({self.test})
 
     @property
     def table(self) -> pd.DataFrame:
-        """The study, with the measures of the tests that have been analysed so far."""
+        """The study, with the measures of the tests chosen so far. Reading it waits for work that is under way."""
+        self._jobs.wait()
+        return self._table_so_far()
+
+    def _table_so_far(self) -> pd.DataFrame:
         table = self._table.copy()
         table.attrs = {"units": dict(self._units), "notes": list(self._table_notes), "recipes": list(self._recipes)}
         return table
@@ -98,6 +102,8 @@ class StudyExplorer(StudyFrame):
         return explorer_for(method), method
 
     def _choose(self, name: str, value: str) -> None:
+        if name == "measure" and self.test not in self._analysed:
+            self._jobs.wait()  # only a script can name a measure before the menu offers it
         with self._changing():
             self._choices.set(name, value)
         if name == "test":
@@ -124,7 +130,7 @@ class StudyExplorer(StudyFrame):
         self._jobs.run("Analysing", work, show)
 
     def _sidebar(self) -> list[Any]:
-        save = self._saving_button("Save table", "study.xlsx", lambda path: export(self.table, path))
+        save = self._saving_button("Save table", "study.xlsx", lambda path: export(self._table_so_far(), path))
         report = self._saving_button("Report", "study.html", self._write_report)
         advice = text.html_pane("advice")
         advice.object = text.hint("Click a dot, or a line under Recordings, to open that recording.")
@@ -134,7 +140,7 @@ class StudyExplorer(StudyFrame):
     def _write_report(self, path: Path) -> None:
         from movelab.plots.report.writing import report
 
-        report(self.table[self._tasks.isin(self._analysed)], path)
+        report(self._table_so_far()[self._tasks.isin(self._analysed)], path)
 
     def _tab_pages(self) -> Mapping[str, Any]:
         return {"Recordings": self._list, "People": self._people, **super()._tab_pages()}
