@@ -124,3 +124,12 @@ def in_view(layer: Layer, window: tuple[float, float] | None, buckets: int = 150
     parts = [(slice(first), buckets // 3), (slice(first, last), buckets), (slice(last, None), buckets // 3)]
     xs, ys = zip(*(thinned(x[part], y[part], count) for part, count in parts), strict=True)
     return {"x": np.concatenate(xs), "y": np.concatenate(ys)}
+
+
+def padded(values: ArrayLike) -> tuple[float, float]:
+    """The limits of an axis that shows every finite value with a margin."""
+    finite = np.asarray(values, dtype=float)
+    finite = finite[np.isfinite(finite)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
+    margin = 0.06 * (high - low) or 0.05 * abs(high) or 1.0
+    return float(low - margin), float(high + margin)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from movelab.errors import InputError, unknown_name
 from movelab.plots import colours
-from movelab.plots.chart import Chart, Layer, line, points, with_unit
+from movelab.plots.chart import Chart, Layer, line, padded, points, with_unit
 from movelab.study.statistics.design import row_name
 from movelab.study.statistics.findings import Findings
 from movelab.study.statistics.reliability import RELIABLE_ICC
@@ -64,12 +64,12 @@ def _forest(table: pd.DataFrame, column: str, label: str, mark: float, title: st
     layers["estimates"] = points(shown[column], y, colours.BLUE)
     reach = np.concatenate([[0, mark], shown.filter(regex=f"^{column}(_low|_high)?$").to_numpy(dtype=float).ravel()])
     rows = [row_name(key) for key in shown.index]
-    return Chart(layers=layers, rows=rows, x_label=label, x_range=_padded(reach), title=title, height=20 * len(y) + 40)
+    return Chart(layers=layers, rows=rows, x_label=label, x_range=padded(reach), title=title, height=20 * len(y) + 40)
 
 
 def _agreement(values: pd.DataFrame, row: pd.Series, findings: Findings, measure: str) -> Chart:
     means, differences = (values["value"] + values["reference"]) / 2, values["value"] - values["reference"]
-    span, unit, layers = _padded(means), findings._units.get(measure, ""), {}
+    span, unit, layers = padded(means), findings._units.get(measure, ""), {}
     for name, label, dash in (
         ("bias", "bias", "solid"),
         ("lower_limit", "95 % limits", "dashed"),
@@ -85,7 +85,7 @@ def _agreement(values: pd.DataFrame, row: pd.Series, findings: Findings, measure
         x_label=with_unit("mean of the two", unit),
         y_label=with_unit(" − ".join(findings._compared), unit),
         x_range=span,
-        y_range=_padded([*differences, row["lower_limit_low"], row["upper_limit_high"]]),
+        y_range=padded([*differences, row["lower_limit_low"], row["upper_limit_high"]]),
         title=f"bias {row['bias']:.3g}, limits {row['lower_limit']:.3g} to {row['upper_limit']:.3g}, {_people(row)}",
         height=_HEIGHT,
     )
@@ -110,7 +110,7 @@ def _spread(values: pd.DataFrame, row: pd.Series, findings: Findings, measure: s
         layers=layers,
         rows=[f"{label} ({count})" for label, count in zip(labels, np.bincount(codes), strict=True)][::-1],
         x_label=_label(findings, measure),
-        x_range=_padded(x),
+        x_range=padded(x),
         title=f"{finding}, {_people(row)}",
         height=60 * len(labels) + 40,
     )
@@ -127,8 +127,8 @@ def _scatter(values: pd.DataFrame, row: pd.Series, findings: Findings, measure: 
         layers=layers,
         x_label=_label(findings, findings._compared[0]),
         y_label=_label(findings, measure),
-        x_range=_padded(x),
-        y_range=_padded(y),
+        x_range=padded(x),
+        y_range=padded(y),
         title=f"r = {row['r']:.2f} ({row['r_low']:.2f} to {row['r_high']:.2f}), p = {row['p']:.2g}, {_people(row)}",
         height=_HEIGHT,
     )
@@ -137,12 +137,6 @@ def _scatter(values: pd.DataFrame, row: pd.Series, findings: Findings, measure: 
 def _segments(x0: Any, y0: Any, x1: Any, y1: Any, colour: str, **style: Any) -> Layer:
     data = {name: np.asarray(ends, dtype=float) for name, ends in {"x0": x0, "y0": y0, "x1": x1, "y1": y1}.items()}
     return Layer("segment", data, {"line_color": colour, "line_width": 2} | style)
-
-
-def _padded(values: Any) -> tuple[float, float]:
-    low, high = np.nanmin(values), np.nanmax(values)
-    margin = 0.06 * (high - low) or 1.0
-    return float(low - margin), float(high + margin)
 
 
 def _label(findings: Findings, column: str) -> str:

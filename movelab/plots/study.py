@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from movelab.plots import colours
-from movelab.plots.chart import Chart, Layer, line, points
+from movelab.plots.chart import Chart, Layer, line, padded, points
 
 
 def places_by_group(rows: pd.DataFrame, group: str | None) -> tuple[np.ndarray, list[str]]:
@@ -54,10 +54,3 @@ def visits_chart(rows: pd.DataFrame, measure: str, label: str, person: str) -> C
     names, height = [f"visit {visit}" for visit in order], int(np.clip(35 * len(order), 70, 140))
     span = padded(rows[measure].to_numpy(float))
     return Chart(layers=layers, rows=names, x_label=label, x_range=span, title=f"{person} over visits", height=height)
-
-
-def padded(values: np.ndarray) -> tuple[float, float]:
-    finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
-    margin = 0.06 * (high - low) or 0.05 * abs(high) or 1.0
-    return float(low - margin), float(high + margin)

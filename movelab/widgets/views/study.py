@@ -16,8 +16,8 @@ from movelab.core.registry import method_code
 from movelab.errors import InputError, unknown_name
 from movelab.io.exporting import export
 from movelab.io.options import is_blank
-from movelab.plots.chart import Chart, with_unit
-from movelab.plots.study import groups_chart, padded, places_by_group, visits_chart
+from movelab.plots.chart import Chart, padded, with_unit
+from movelab.plots.study import groups_chart, places_by_group, visits_chart
 from movelab.study.batching import OWN_COLUMNS, batch
 from movelab.study.coverage import coverage, task_labels
 from movelab.study.reading import read_row, read_row_reference
