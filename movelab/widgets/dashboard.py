@@ -119,7 +119,7 @@ class Dashboard:
         select = pn.widgets.Select(
             label=label, width=width, margin=(5, 8), css_classes=[f"choose-{label}"], stylesheets=[_INLINE], **choices
         )
-        select.param.watch(lambda event: self._showing or chosen(event.new), "value")
+        select.param.watch(lambda event: None if self._showing else chosen(event.new), "value")
         return select
 
     def _drop_zones(self) -> Any:
