@@ -6,9 +6,10 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 from support import ROOT
-from support.browser import drawn, pixel, running, showing, slide, until, visit
+from support.browser import drawn, pixel, running, settle, showing, slide, until, visit
 
 import movelab as ml
+from movelab.io.writing import write_csv
 
 pytestmark = pytest.mark.browser
 
@@ -28,6 +29,9 @@ def test_a_slider_changes_picture_and_score_under_panel_serve(browser):
     served = running("panel", "serve", ROOT / "widgets" / "steps.py", "--address", "127.0.0.1")
     with served as url, visit(browser, f"{url}/steps") as page:
         page.locator(".choose-method select").select_option("WaveletSteps")
+        # The method before it has a slider of the same name, which is about to go.
+        page.locator(".parameter-scale").first.wait_for()
+        settle(page)
         blunt_the_detector(page)
 
 
@@ -59,7 +63,8 @@ display(explorer, explorer.controls)"""
 def test_the_dashboard_takes_dropped_files_and_survives_a_bad_one(browser, tmp_path):
     sample = ml.samples.path("walk")
     (tmp_path / "empty.csv").write_text("")
-    (tmp_path / "<img src=x onerror=alert(1)>.csv.gz").write_bytes(sample.read_bytes())
+    # Markers would be a reference of the file's own.
+    write_csv(ml.read(sample).drop_dims(["marker", "space"]), tmp_path / "<img src=x onerror=alert(1)>.csv.gz")
     ml.gait.WaveletSteps(shortest_step=0.7).save(tmp_path / "blunt.toml")
 
     def drop(zone, file):
