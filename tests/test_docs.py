@@ -5,6 +5,7 @@ import logging
 import re
 import runpy
 import socket
+import threading
 from functools import reduce
 
 import pandas as pd
@@ -68,7 +69,11 @@ def test_the_examples_run(page, empty_folder, caplog):
         if not block.excused:
             exec(code, namespace)
             assert failures_in(namespace) == []
-            assert [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR] == []
+    # An explorer's work goes on beside the page, and must end in that page's folder.
+    for thread in threading.enumerate():
+        if thread.name == "movelab job":
+            thread.join()
+    assert not any(record.levelno >= logging.ERROR for record in caplog.records), caplog.text
 
 
 def test_links_and_anchors_resolve():

@@ -266,7 +266,7 @@ def _spectra(channels: list[_Channel], stance: Stance) -> dict[str, xr.DataArray
     each = [hilbert_spectrum(np.vstack([one.modes[:-1], 0 * one.modes[-1]]), rate, **cells) for one in channels]
     spectrum = xr.concat(each, pd.Index(HORIZONTAL, name="axis", dtype=object)).transpose(..., "axis")
     spectrum = spectrum.assign_coords(time=spectrum["time"].copy(data=spectrum["time"] + time[0]), axis=HORIZONTAL)
-    spectrum = spectrum.rename(time="hilbert_time", frequency="hilbert_frequency").assign_attrs(units="(m/s^2)^2/Hz")
+    spectrum = spectrum.rename(time="hilbert_time", frequency="hilbert_frequency").assign_attrs(units="m^2/s^4/Hz")
     marginal = spectrum.mean("hilbert_time").assign_attrs(spectrum.attrs, long_name="marginal Hilbert spectrum")
     return {"hilbert_spectrum": spectrum, "marginal_spectrum": marginal}
 

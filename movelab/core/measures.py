@@ -42,4 +42,7 @@ def by_axis(name: str, values: np.ndarray | list[np.ndarray]) -> dict[str, np.nd
 
 def power_unit(unit: str) -> str:
     """The square of a unit."""
+    if unit == "m/s^2":
+        # As the sway measures spell it: a batch gives each spelling of a measure's unit its own column.
+        return "m^2/s^4"
     return f"{unit}^2" if unit.isalpha() else f"({unit})^2"

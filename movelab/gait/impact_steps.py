@@ -50,7 +50,7 @@ class ImpactSteps(Method):
 
     role = "steps"
     finds = ("heel_strike", "toe_off")
-    when_empty = "there were no three firm, upright steps in a row. If the person walks softly, lower least_bounce"
+    when_empty = "there were no three firm, upright steps in a row. If the person walks softly, lower smallest_bounce"
 
     threshold: float = parameter(
         1.55, range=(0.3, 4.0), help="The evidence that a step needs where the walk has no rhythm."
@@ -58,7 +58,7 @@ class ImpactSteps(Method):
     rhythm: float = parameter(
         0.55, range=(0.0, 0.9), help="The share by which an even rhythm lowers the threshold for its faint steps."
     )
-    least_bounce: float = parameter(
+    smallest_bounce: float = parameter(
         0.4, unit="m/s^2", range=(0.0, 10.0), help="A walk has three steps in a row that bounce the trunk by this much."
     )
     shortest_step: float = parameter(0.25, unit="s", range=(0.15, 0.8), help="No two heel strikes are closer.")
@@ -127,7 +127,7 @@ class ImpactSteps(Method):
         # An even rhythm is a walk at any lean, since the sensor may have been put back on another way round.
         upright = (up(0)[:, 0] > np.cos(np.radians(_MOST_LEAN))) | even
         settled = angle_between(up(-0.5), up(0.5)) < _MOST_BENDING
-        firm = bounce > self.least_bounce * np.where(even, _EVEN_BOUNCE, 1)
+        firm = bounce > self.smallest_bounce * np.where(even, _EVEN_BOUNCE, 1)
         lowest = ndimage.minimum_filter1d(motion.up[:, 0], 2 * round(_LYING_REACH * rate) + 1)
         risen = (values_at(lowest, peaks) > np.cos(np.radians(_LYING))) | even
         times = peaks / rate

@@ -61,9 +61,9 @@ class Tapping(LimbMethod):
         tune=False,
         help="Automatic finds the cycles in the angular velocity, where there is any and the sensor turns.",
     )
-    least_share: float = parameter(0.25, range=(0.02, 0.9), help="Smallest cycle, as a share of the typical one.")
-    least_angle: float = parameter(1.5, unit="deg", range=(0.2, 45.0), help="Smallest opening that is a cycle.")
-    least_acceleration: float = parameter(
+    smallest_share: float = parameter(0.25, range=(0.02, 0.9), help="Smallest cycle, as a share of the typical one.")
+    smallest_angle: float = parameter(1.5, unit="deg", range=(0.2, 45.0), help="Smallest opening that is a cycle.")
+    smallest_acceleration: float = parameter(
         0.7, unit="m/s^2", range=(0.05, 100.0), help="Smallest peak that is a tap, in acceleration alone."
     )
     hesitation: float = parameter(
@@ -117,9 +117,11 @@ class Tapping(LimbMethod):
             impacts = True
         by_acc = None
         if acc is not None:
-            by_acc = acceleration_cycles(acc, rate, self.least_acceleration, self.least_share, impacts)
+            by_acc = acceleration_cycles(acc, rate, self.smallest_acceleration, self.smallest_share, impacts)
         if "gyr" in sensor and (self.channel == "automatic" or by_acc is None):
-            found = rotation_cycles(sensor["gyr"].to_numpy(), acc, rate, self.least_angle, self.least_share, impacts)
+            found = rotation_cycles(
+                sensor["gyr"].to_numpy(), acc, rate, self.smallest_angle, self.smallest_share, impacts
+            )
             # A sensor that is struck but hardly turns, as on the back of a tapping hand, shows more in acceleration.
             turns = len(found.ends) >= _FEWEST_TAPS and pd.Series(found.facts["angle"]).median() > _HARDLY_TURNS
             if turns or by_acc is None or not by_acc.has_impacts or len(by_acc.ends) <= len(found.ends):

@@ -70,13 +70,13 @@ class Tremor(LimbMethod):
         tune=False,
         help="The signal whose spectrum is described. Automatic takes acceleration where there is any.",
     )
-    least_acceleration: float = parameter(
+    smallest_acceleration: float = parameter(
         0.1, unit="m/s^2", range=(0.0, 5.0), help="Smallest peak-to-peak acceleration that is a tremor."
     )
-    least_rotation: float = parameter(
+    smallest_rotation: float = parameter(
         2.0, unit="deg/s", range=(0.0, 50.0), help="The same for angular velocity and orientation."
     )
-    least_rhythm: float = parameter(
+    smallest_rhythm: float = parameter(
         0.6, range=(0.0, 1.0), help="How much of the power lies at a tremor's frequency and harmonics; noise has 0."
     )
     shortest_burst: float = parameter(1.0, unit="s", range=(0.3, 10.0), help="Shortest stretch that is a tremor.")
@@ -128,7 +128,7 @@ class Tremor(LimbMethod):
         signals = self._over_time(sensor, filtered, channel, frequency)
         refusal = _refusal(raw[channel], raw.get("acc") if sensor["gravity"].item() else None, rate)
         # One Gaussian does not fit a tremor with strong harmonics, whose rhythm then has to hold for half the time.
-        is_narrow = gaussian.width <= WIDEST_GAUSSIAN or (signals["rhythm"] >= self.least_rhythm).mean().item() > 0.5
+        is_narrow = gaussian.width <= WIDEST_GAUSSIAN or (signals["rhythm"] >= self.smallest_rhythm).mean().item() > 0.5
         events, shaking = self._bursts(signals, channel, is_narrow and not refusal, rate)
         values |= _sizes(signals, shaking) | ({} if len(events) else {"peak_frequency": math.nan})
         if not (is_narrow or refusal):
@@ -195,8 +195,8 @@ class Tremor(LimbMethod):
     ) -> tuple[pd.DataFrame, np.ndarray]:
         """The tremor's events, and which samples they hold."""
         strength, time = signals["strength"].to_numpy(), signals["strength"]["time"].to_numpy()
-        least = self.least_acceleration if channel == "acc" else self.least_rotation
-        passes = has_peak & (strength > least) & (signals["rhythm"].to_numpy() >= self.least_rhythm)
+        least = self.smallest_acceleration if channel == "acc" else self.smallest_rotation
+        passes = has_peak & (strength > least) & (signals["rhythm"].to_numpy() >= self.smallest_rhythm)
         runs, shaking = bursts(strength, passes, rate, self.shortest_burst), np.zeros(len(time), dtype=bool)
         for start, stop in runs:
             shaking[start:stop] = True

@@ -84,7 +84,7 @@ class SensorModel(Settings):
             raise InputError(f"A sensor model is a TOML file, but {file.name} is not: {error}.") from error
         if stored.pop("format", None) != _FORMAT:
             raise InputError(f'A sensor model has the line format = "{_FORMAT}", but {file.name} does not.')
-        if (version := stored.pop("version", None)) != FORMAT_VERSION:
+        if (version := stored.pop("format_version", None)) != FORMAT_VERSION:
             raise InputError(
                 f"This movelab reads version {FORMAT_VERSION}, but {file.name} has {version!r}. Update movelab."
             )
@@ -93,7 +93,7 @@ class SensorModel(Settings):
     def save(self, path: PathLike) -> None:
         """Write the model as TOML."""
         with atomic_write(path) as temporary:
-            temporary.write_text(tomlkit.dumps({"format": _FORMAT, "version": FORMAT_VERSION} | asdict(self)))
+            temporary.write_text(tomlkit.dumps({"format": _FORMAT, "format_version": FORMAT_VERSION} | asdict(self)))
 
 
 # From Carissimo's thesis, which gives no noise for the last two: they have the wearable's.

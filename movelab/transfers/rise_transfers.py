@@ -54,7 +54,7 @@ class RiseTransfers(TransferDetector):
         range=(2.0, 80.0),
         help="The lean that a transfer needs. A brisk rise counts for more, and one that bounces like stairs for less.",
     )
-    least_height: float = parameter(
+    smallest_height: float = parameter(
         0.09, unit="m", range=(0.02, 0.6), help="The trunk rises or sinks by at least this, as measured."
     )
     seated_shaking: float = parameter(
@@ -92,7 +92,7 @@ class RiseTransfers(TransferDetector):
         """Each rise and descent of a chair's height, in order of time."""
         gained = np.append(0.0, np.cumsum(rise.velocity)) / RATE
         runs = np.concatenate([true_runs(way * rise.velocity > _LEAST_SPEED) for way in (1, -1)])
-        runs = runs[np.abs(gained[runs[:, 1]] - gained[runs[:, 0]]) >= self.least_height]
+        runs = runs[np.abs(gained[runs[:, 1]] - gained[runs[:, 0]]) >= self.smallest_height]
         moves = [Move(start, stop - 1, gained[stop] - gained[start]) for start, stop in sorted(runs.tolist())]
         return [
             move

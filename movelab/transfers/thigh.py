@@ -65,13 +65,13 @@ def thigh_jolts(thigh: xr.Dataset) -> np.ndarray:
     return thigh["time"].to_numpy()[peaks]
 
 
-def thigh_transfers(rise: Rise, upright: np.ndarray, least_tilt: float, seated_shaking: float) -> list[Transfer]:
+def thigh_transfers(rise: Rise, upright: np.ndarray, smallest_tilt: float, seated_shaking: float) -> list[Transfer]:
     """The transfers at both ends of each seat: a time in which the thigh is far from upright, or tilted and at rest."""
     tilt = angle_between(unit(gaussian(rise.up, 0.15, RATE)), upright)
-    seated = (tilt > _BEYOND_WALKING) | ((tilt > least_tilt) & (rise.shaking < seated_shaking))
+    seated = (tilt > _BEYOND_WALKING) | ((tilt > smallest_tilt) & (rise.shaking < seated_shaking))
     # A recording that starts or stops as the person moves on the seat holds no rest there.
     ends = [0, -1]
-    seated[ends] |= (tilt[ends] > least_tilt) & (angle_between(rise.attitude[ends], upright) > _BEYOND_STANDING)
+    seated[ends] |= (tilt[ends] > smallest_tilt) & (angle_between(rise.attitude[ends], upright) > _BEYOND_STANDING)
     found: dict[tuple[int, int], Transfer] = {}
     for start, stop in true_runs(seated):
         for way, seat in ((-1, start), (1, stop - 1)):

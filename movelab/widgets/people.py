@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import pandas as pd
@@ -31,6 +32,8 @@ class People:
         self._cases: dict[int, Case | None] = {}
         self._objective: Objective | None = None
         self._on_choice = on_choice
+        # The user may choose a recording while a job reads it, and a stopped job runs on until its next report.
+        self._reading, self._scoring = Lock(), Lock()
         self.choice = pn.widgets.Select(
             label="recording", options=_titles(self.rows), value=0, css_classes=["choose-row"], **WIDE
         )
@@ -41,13 +44,14 @@ class People:
             select.param.watch(self._chosen, "value")
 
     def open(self, row: int) -> tuple[xr.Dataset, Any]:
-        if row not in self._opened:
-            try:
-                recording = read_row(self.rows[row])
-                self._opened[row] = recording, read_row_reference(self.rows[row], recording)
-            except InputError as error:
-                raise InputError(f"Row {row + 1} of the study cannot be opened. {error}") from error
-        return self._opened[row]
+        with self._reading:
+            if row not in self._opened:
+                try:
+                    recording = read_row(self.rows[row])
+                    self._opened[row] = recording, read_row_reference(self.rows[row], recording)
+                except InputError as error:
+                    raise InputError(f"Row {row + 1} of the study cannot be opened. {error}") from error
+            return self._opened[row]
 
     def keep(self, reference: Any) -> None:
         """Score the present recording against this reference from here on."""
@@ -85,10 +89,11 @@ class People:
 
     def scores(self, method: Method) -> pd.DataFrame:
         """Each person's scores, the worst first, then everyone's together."""
-        objective, each = self.objective(method.finds[0]), {}
-        for done, person in enumerate(objective.people):
-            report(done, len(objective.people))
-            each[person] = objective.matchings(method, person)
+        with self._scoring:
+            objective, each = self.objective(method.finds[0]), {}
+            for done, person in enumerate(objective.people):
+                report(done, len(objective.people))
+                each[person] = objective.matchings(method, person)
         people = pd.DataFrame({person: summary([found]) for person, found in each.items()}).T.sort_values("score")
         return pd.concat([people, pd.DataFrame([summary(list(each.values()))], index=["everyone"])])
 

@@ -20,7 +20,7 @@ RECORDING = make_recording(
 @pytest.mark.parametrize(
     ("parameters", "peak", "power", "unit"),
     [
-        ({"stretch": (0, 19)}, 5, 0.025, "(m/s^2)^2"),
+        ({"stretch": (0, 19)}, 5, 0.025, "m^2/s^4"),
         ({"channel": "gyr", "axis": "ml"}, 2, 0.5, "(deg/s)^2"),
         ({"channel": "cop", "axis": "z", "stretch": (21, 40)}, 9, 2, "m^2"),
         ({"source": "moving", "highest_frequency": 3}, 2, 0.5, "m^2"),

@@ -51,5 +51,5 @@ def test_tasks_and_taps_in_the_browser(browser):
         expect(page.locator(".tasks")).to_contain_text("rest over posture 9")
     with showing(browser, ml.explore(tapped(*uneven_taps(1), 15), "tapping")) as page:
         assert len(drawn(page, "angle")) == 40
-        slide(page, "least_angle", 0.7)
+        slide(page, "smallest_angle", 0.7)
         until(lambda: 0 < len(drawn(page, "angle")) < 30)

@@ -58,7 +58,7 @@ class TremorExplorer(EventExplorer):
         own = str(self._recording.attrs.get("task") or name_of(self._recording))
         self._task_table.object = _task_page({f"{own} (this)": result} | others)
         signal, span = result.signals["filtered"], span_of(self._recording)
-        least = [getattr(self._method, "least_rhythm", 0.0)] * 2
+        least = [getattr(self._method, "smallest_rhythm", 0.0)] * 2
         rhythm = {
             "rhythm": trace(result.signals["rhythm"], colours.BLUE),
             "least": line(span, least, colours.THRESHOLD),

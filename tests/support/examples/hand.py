@@ -27,6 +27,6 @@ EXAMPLES = {
     "reaction": cache(protocol),
 }
 TERMS = {
-    "tremor": Terms(seconds=0.1, acts_with={"least_rotation": {"channel": "gyr"}}),
-    "tapping": Terms(acts_with={"least_acceleration": {"channel": "acc"}, "movement": {"channel": "acc"}}),
+    "tremor": Terms(seconds=0.1, acts_with={"smallest_rotation": {"channel": "gyr"}}),
+    "tapping": Terms(acts_with={"smallest_acceleration": {"channel": "acc"}, "movement": {"channel": "acc"}}),
 }
