@@ -148,12 +148,17 @@ def _blend(channels: np.ndarray, index: np.ndarray, out: np.ndarray) -> None:
         stretch = slice(begin, begin + _STRETCH)
         left = index[stretch].astype(np.intp)
         weight = index[stretch] - left
-        right = left + (weight > 0)
-        for channel, blended in zip(channels, out[:, stretch], strict=True):
-            low = channel[left]
-            np.subtract(channel[right], low, out=blended)
-            blended *= weight
-            blended += low
+        near = channels[:, left[0] : left[-1] + 2]
+        left -= left[0]
+        # Where samples were only lost, most ticks lie on one and need no arithmetic.
+        between = np.flatnonzero(weight)
+        ticks = between if 4 * between.size < weight.size else slice(None)
+        right, weight = left[ticks] + (weight[ticks] > 0), weight[ticks]
+        for channel, blended in zip(near, out[:, stretch], strict=True):
+            channel.take(left, out=blended, mode="clip")
+            rise = channel.take(right, mode="clip") - blended[ticks]
+            rise *= weight
+            blended[ticks] += rise
 
 
 def strays(time: np.ndarray) -> np.ndarray:
