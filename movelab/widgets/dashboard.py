@@ -244,10 +244,12 @@ class Dashboard:
         """Keep the visitor's settings and edits for when they come back to them."""
         if self.explorer is None or self._opened is None:
             return
-        if not self._source.is_study:
-            self._people[self._source.sample, self._source.files] = self.explorer._name_on_report
         if self.explorer.method is not None:
             self._methods[self._name] = self.explorer.method
+        # A name and a reference belong to one recording, and a study has many.
+        if self._source.is_study:
+            return
+        self._people[self._source.sample, self._source.files] = self.explorer._name_on_report
         if (events := self.explorer._reference_made(self._given_reference)) is not None:
             self._edits.append((self._source, events))
 

@@ -77,3 +77,11 @@ def test_dropped_markers_are_put_on_the_sensors_clock(page, tmp_path):
     page.explorer.offset += 1
     page._explorers.value = "steps"
     assert page.explorer.reference["onset"].min() == pytest.approx(first + 1, abs=0.01)
+
+
+def test_a_study_passes_from_one_explorer_to_the_next():
+    page = ml.dashboard("steps", [ml.samples.path("walk-study")])
+    page._explorers.value = "turns"
+    assert type(page.explorer).__name__ == "TurnsExplorer"
+    assert page.explorer.row == 0
+    page._close()
