@@ -164,6 +164,10 @@ class Method:
         for part in self._parts().values():
             yield from part._family()
 
+    def _roles(self) -> set[str]:
+        """The roles that a recipe can fill in this method."""
+        return {member.role for member in self._family()}
+
     def _measures(self) -> dict[str, Measure]:
         """Every measure that the method or one of its parts may report."""
         return {measure.name: measure for member in reversed(list(self._family())) for measure in member.reports}

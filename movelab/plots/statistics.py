@@ -42,6 +42,11 @@ def findings_charts(findings: Findings, measure: str | None = None) -> list[Char
     return charts
 
 
+def scatter_of(people: pd.Series) -> np.ndarray:
+    """An offset from -0.5 to 0.5 for each person. Steps of the golden ratio spread them evenly, and alike each time."""
+    return (pd.factorize(people)[0] * 0.618034) % 1 - 0.5
+
+
 def _overview(findings: Findings) -> Chart:
     """One row an estimate."""
     table = findings.table
@@ -95,8 +100,7 @@ def _spread(values: pd.DataFrame, row: pd.Series, findings: Findings, measure: s
     """One row a label, with a dot a person over its quartiles. Lines join the dots of one person."""
     codes, labels = pd.factorize(values["label"])
     x, rows, layers = values["value"].to_numpy(), np.arange(len(labels), dtype=float)[::-1], {}
-    # Steps of the golden ratio scatter people evenly, and alike in every row and every drawing.
-    y = rows[codes] + 0.4 * ((pd.factorize(values["person"])[0] * 0.618034) % 1 - 0.5)
+    y = rows[codes] + 0.4 * scatter_of(values["person"])
     low, median, high = values["value"].groupby(codes).quantile(np.array([0.25, 0.5, 0.75])).unstack().to_numpy().T
     box = {"left": low, "right": high, "bottom": rows - 0.3, "top": rows + 0.3}
     layers["quartiles"] = Layer("quad", box, {"fill_color": colours.PALE, "fill_alpha": 0.6, "line_color": None})

@@ -5,15 +5,14 @@ import pandas as pd
 
 from movelab.plots import colours
 from movelab.plots.chart import Chart, Layer, line, padded, points
+from movelab.plots.statistics import scatter_of
 
 
 def places_by_group(rows: pd.DataFrame, group: str | None) -> tuple[np.ndarray, list[str]]:
     """Each recording's height in the chart of groups, and the names of that chart's rows from the bottom up."""
     labels = rows[group].astype("str").fillna("no label") if group else pd.Series("everyone", rows.index)
     codes, names = pd.factorize(labels)
-    # Steps of the golden ratio scatter people evenly, and keep one person's recordings on one line.
-    scatter = 0.5 * ((pd.factorize(rows["person"])[0] * 0.618034) % 1 - 0.5)
-    return len(names) - 1 - codes + scatter, list(names[::-1])
+    return len(names) - 1 - codes + 0.5 * scatter_of(rows["person"]), list(names[::-1])
 
 
 def groups_chart(rows: pd.DataFrame, measure: str, label: str, group: str | None, person: str, title: str) -> Chart:

@@ -117,6 +117,11 @@ def events_and_cameras(
         raise InputError(f"{name_of(found)} stores no events, and none could be derived. {error}") from error
 
 
+def has_cameras(recording: xr.Dataset) -> bool:
+    """Whether it holds markers or forces, from which events can be derived."""
+    return "position" in recording or "force" in recording
+
+
 def is_auto(offset: object) -> bool:
     return isinstance(offset, str) and offset.strip().lower() == AUTO
 
@@ -162,7 +167,7 @@ def _laboratory(file: PathLike, trial: str | None) -> xr.Dataset | None:
         cameras = read(file, trial=trial)
     except InputError:
         return None
-    return cameras if "position" in cameras or "force" in cameras else None
+    return cameras if has_cameras(cameras) else None
 
 
 def _cameras_in(path: PathLike | xr.Dataset, trial: str | None) -> xr.Dataset:

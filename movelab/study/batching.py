@@ -149,9 +149,9 @@ def _methods(table: pd.DataFrame, test: object, recipe: Any) -> list[Method | In
                     raise InputError("Each row names its test, but this one does not. Fill in its `test`.")
                 used.update(shared)
                 return (own or shared)[0]
-            roles = {member.role for member in method_for(name.lower())._family()}
+            roles = method_for(name.lower())._roles()
             used.update(fitting := [one for one in shared if one.role in roles])
-            replaced = {member.role for one in own for member in one._family()}
+            replaced = {role for one in own for role in one._roles()}
             return method_for(name.lower(), [*own, *(one for one in fitting if one.role not in replaced)])
         except InputError as error:
             return error

@@ -65,24 +65,22 @@ class People:
         return pn.Column(progress, self.list, sizing_mode="stretch_both")
 
     def study(self, kind: str) -> OpenStudy:
-        self._scorable(kind)
-        rows = [row for row, case in sorted(self._cases.items()) if case and kind in case.truth.kinds]
-        return OpenStudy((str(self.rows[row]["person"]), *self._opened[row]) for row in rows)
+        return OpenStudy((case.person, *self._opened[row]) for row, case in self._scorable(kind).items())
 
-    def _scorable(self, kind: str) -> list[Case]:
-        """The recordings whose reference has this kind of event."""
+    def _scorable(self, kind: str) -> dict[int, Case]:
+        """By row, the recordings whose reference has this kind of event."""
         for row, facts in enumerate(self.rows):
             report(row, len(self.rows))
             if row not in self._cases and (row in self._opened or not is_blank(facts.get("reference"))):
                 recording, reference = self.open(row)
                 self._cases[row] = None if reference is None else Case.of(recording, reference, str(facts["person"]))
-        cases = [case for _, case in sorted(self._cases.items()) if case and kind in case.truth.kinds]
+        cases = {row: case for row, case in sorted(self._cases.items()) if case and kind in case.truth.kinds}
         if not cases:
             raise InputError(f"Scores need a reference with {kind} events, but no row of the study has one.")
         return cases
 
     def objective(self, kind: str) -> Objective:
-        cases = self._scorable(kind)
+        cases = list(self._scorable(kind).values())
         if self._objective is None or (self._objective.cases, self._objective.kind) != (cases, kind):
             self._objective = Objective(cases, kind)
         return self._objective

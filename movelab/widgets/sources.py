@@ -11,7 +11,7 @@ import xarray as xr
 from movelab import samples
 from movelab.errors import InputError
 from movelab.io.reading import read, trials_in
-from movelab.reference.reading import AUTO, read_reference
+from movelab.reference.reading import AUTO, has_cameras, read_reference
 from movelab.study.reading import read_study
 
 
@@ -86,11 +86,11 @@ class Source:
         opened = Opened(recording=recording, code=f"recording = ml.read({names!r}{_arguments(options)})\n")
         if self.reference is None:
             # A file of trials or of markers holds its own reference, though not always.
-            holds_own = len(self.files) == 1 and (trials_in(self.files[0]) or _has_cameras(recording))
+            holds_own = len(self.files) == 1 and (trials_in(self.files[0]) or has_cameras(recording))
             events = self._events(self.files[0], recording, {}) if holds_own else Truth()
             return replace(opened, events=replace(events, problem=""))
         signals = self._signals(self.reference)
-        own_clock = signals.value is not None and _has_cameras(signals.value) and self.reference not in self.files
+        own_clock = signals.value is not None and has_cameras(signals.value) and self.reference not in self.files
         events = self._events(self.reference, recording, {"offset": AUTO} if own_clock else {})
         if own_clock and events.problem:
             events = replace(
@@ -122,7 +122,3 @@ class Source:
 
 def _arguments(options: Mapping[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in options.items())
-
-
-def _has_cameras(recording: xr.Dataset) -> bool:
-    return "position" in recording or "force" in recording

@@ -158,7 +158,7 @@ class DayExplorer(MethodExplorer):
     def _suitable(self, method: Method | PathLike) -> Method:
         """A detector's recipe takes its place within the day."""
         whole = self._default_method()
-        if isinstance(method, Method) and method.role in {member.role for member in whole._family()}:
+        if isinstance(method, Method) and method.role in whole._roles():
             return with_part(whole, method)
         return super()._suitable(method)
 

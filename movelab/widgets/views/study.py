@@ -96,7 +96,7 @@ class StudyExplorer(StudyFrame):
         if is_blank(facts.get("test")):
             return "signals", None
         test = method_for(str(facts["test"]).strip().lower())
-        roles = {member.role for member in test._family()}
+        roles = test._roles()
         shared = [self._recipe] if self._recipe and self._recipe.role in roles else []
         method = method_for(test.test, shared if is_blank(facts.get("recipe")) else facts["recipe"])
         return explorer_for(method), method
@@ -116,7 +116,7 @@ class StudyExplorer(StudyFrame):
 
         def work() -> pd.DataFrame:
             # Finished recordings come from the cache. A visitor to a dashboard must not start processes on the server.
-            roles = {member.role for test in _tests_in(rows) for member in test._family()}
+            roles = {role for test in _tests_in(rows) for role in test._roles()}
             recipe = self._recipe if self._recipe and (self._recipe.role in roles or not roles) else None
             return batch(rows, recipe=recipe, workers=1, progress=False).set_axis(rows.index)
 
