@@ -54,7 +54,8 @@ def run_jobs(jobs: Jobs, receive: Receiver, workers: int | None = None, cluster:
         while waiting:
             # Run alone, a job that was merely beside the culprit ends well, and so does one that lacked memory.
             for number in run(dict(waiting), finish):
-                if run({number: waiting[number]}, finish):
+                # One death alone may still be chance. A cluster's scheduler has tried several workers by then.
+                if all(run({number: waiting[number]}, finish) for _ in range(2 if cluster is None else 1)):
                     del waiting[number]
                     fatal.append(number)
     return fatal

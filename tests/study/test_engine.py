@@ -55,6 +55,18 @@ def test_a_local_worker_that_dies_costs_only_the_job_that_always_kills_it(tmp_pa
     assert values == {0: 5, 1: "survived", 3: 7}
 
 
+def test_a_job_is_not_given_up_for_one_death_while_it_ran_alone(tmp_path):
+    def die_twice():
+        if (deaths := len(list(tmp_path.iterdir()))) < 2:
+            (tmp_path / str(deaths)).touch()
+            os._exit(1)
+        return "survived"
+
+    values = {}
+    assert engine.run_jobs({0: die_twice}, values.__setitem__, workers=2) == []
+    assert values == {0: "survived"}
+
+
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
     port = free_port()
